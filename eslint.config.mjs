@@ -52,7 +52,7 @@ export default defineConfig(
     },
   },
   {
-    files: ['{apps,libs}/*/src/**/*.{ts,tsx}'],
+    files: ['{apps,libs/*}/*/src/**/*.{ts,tsx}'],
     ignores: ['**/*.spec.ts'],
     languageOptions: { parserOptions: { projectService: true } },
     rules: {
@@ -61,11 +61,11 @@ export default defineConfig(
       '@typescript-eslint/no-misused-promises': 'error',
     },
   },
-  { files: ['{apps,libs}/*/src/**/*.{ts,tsx}'], plugins: { '@nx': nx }, rules: boundaries() },
+  { files: ['{apps,libs/*}/*/src/**/*.{ts,tsx}'], plugins: { '@nx': nx }, rules: boundaries() },
   {
     // Reading and writing the user's own folders is no way to reach a site.
     files: ['apps/cli/src/**/*.ts'],
-    rules: boundaries({ allow: ['@larmor/config', '@larmor/delivery', '@larmor/external-storage'] }),
+    rules: boundaries({ allow: ['@larmor/config', '@larmor/external-storage'] }),
   },
   {
     // The one place that composes the services and so may import them.

@@ -10,8 +10,8 @@ import { basename, dirname, join, relative, resolve, sep } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { namedExports } from './named-exports.mjs';
 
-const SDK = 'libs/sdk/src/index.ts';
-const SDK_SOURCES = ['libs/contracts', 'libs/sdk', 'libs/text'];
+const SDK = 'libs/api/sdk/src/index.ts';
+const SDK_SOURCES = ['libs/api/contracts', 'libs/api/sdk', 'libs/engines/text'];
 
 // esbuild alone drops the decorator metadata that Nest injects by.
 const swc = {
@@ -25,9 +25,9 @@ const swc = {
   },
 };
 
-// Nearly every command needs the first three, whose hundreds of files load slower than the same code in the bundle.
+// The hundreds of files of the first four load slower than the same code in the bundle.
 // The last is published only as a module, which the bundle could not require.
-const BUNDLED_PACKAGES = ['commander', 'yaml', 'zod', 'openid-client'];
+const BUNDLED_PACKAGES = ['commander', 'yaml', 'zod', 'kysely', 'openid-client'];
 
 function externalPackages() {
   const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
@@ -36,8 +36,11 @@ function externalPackages() {
 
 /** A library whose source is partly generated has a generate.mjs, which writes to its src/generated. */
 async function generate() {
-  for (const library of readdirSync('libs')) {
-    const script = resolve('libs', library, 'generate.mjs');
+  const libraries = readdirSync('libs').flatMap((kind) =>
+    readdirSync(join('libs', kind)).map((name) => join('libs', kind, name)),
+  );
+  for (const library of libraries) {
+    const script = resolve(library, 'generate.mjs');
     if (existsSync(script)) await import(pathToFileURL(script).href);
   }
 }
@@ -102,7 +105,7 @@ async function buildTypes(outDir) {
   });
   function write(file, text) {
     const pathTo = (library) =>
-      relative(dirname(file), join(outDir, library, 'src/index.js')).replaceAll(sep, '/');
+      relative(dirname(file), join(outDir, 'api', library, 'src/index.js')).replaceAll(sep, '/');
     ts.sys.writeFile(
       file,
       text.replace(/(?<=['"])@larmor\/([\w-]+)/g, (_, library) => pathTo(library)),
@@ -110,7 +113,7 @@ async function buildTypes(outDir) {
   }
   const problems = program
     .getSourceFiles()
-    .filter(({ fileName }) => /libs\/(sdk|contracts)\//.test(fileName))
+    .filter(({ fileName }) => /libs\/api\//.test(fileName))
     .flatMap((source) => program.emit(source, write).diagnostics);
   if (problems.length > 0) throw new Error(ts.formatDiagnostics(problems, ts.createCompilerHost({})));
 }

@@ -34,7 +34,7 @@ async function work({ first, until, folder }) {
 async function supervise() {
   const text = { type: 'string' };
   const { values } = parseArgs({ options: { seconds: text, seed: text, samples: text } });
-  const entryPoints = [join(root, 'libs/deid/src/fuzz-support.ts')];
+  const entryPoints = [join(root, 'libs/engines/deid/src/fuzz-support.ts')];
   await esbuild.build({ entryPoints, outfile: bundle, bundle: true, packages: 'external', platform: 'node' });
 
   const until = Date.now() + Number(values.seconds ?? 60) * 1000;

@@ -15,7 +15,7 @@ async function exportsOf(file) {
 export const namedExports = {
   name: 'named-exports',
   setup(bundler) {
-    bundler.onLoad({ filter: /[\\/]libs[\\/][\w-]+[\\/]src[\\/]index\.ts$/ }, async ({ path }) => {
+    bundler.onLoad({ filter: /[\\/]libs([\\/][\w-]+){2}[\\/]src[\\/]index\.ts$/ }, async ({ path }) => {
       let contents = readFileSync(path, 'utf8');
       for (const [line, target] of contents.matchAll(EXPORT_ALL)) {
         const names = await exportsOf(resolve(dirname(path), `${target}.ts`));

@@ -1,3 +1,4 @@
+import { basename } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 const here = (path) => fileURLToPath(new URL(path, import.meta.url));
@@ -6,9 +7,9 @@ export default {
   root: here('.'),
   resolve: {
     alias: Object.fromEntries(
-      ['contracts', 'sdk', 'text'].map((name) => [
-        `@larmor/${name}`,
-        here(`../../libs/${name}/src/index.ts`),
+      ['api/contracts', 'api/sdk', 'engines/text'].map((library) => [
+        `@larmor/${basename(library)}`,
+        here(`../../libs/${library}/src/index.ts`),
       ]),
     ),
   },

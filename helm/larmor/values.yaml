@@ -23,7 +23,7 @@ site:
     adminKey: admin-key
 
 # One Deployment each. An entry may set anything in serviceDefaults, and:
-#   events           what a worker consumes, as in SUBSCRIPTIONS (libs/contracts/src/events.ts). KEDA watches these
+#   events           what a worker consumes, as in SUBSCRIPTIONS (libs/api/contracts/src/events.ts). KEDA watches these
 #   reachesStorages  gives it the volumes and the egress under `storages`
 #   reachesPeers     gives it networkPolicy.peerEgress
 services:

@@ -1,6 +1,6 @@
 import { openTransport } from '@larmor/bus';
 import { ConfigError } from '@larmor/config';
-import { natsSchema } from '../../libs/config/src/server-settings';
+import { natsSchema } from '../../libs/platform/config/src/server-settings';
 import { connect, nkeys } from 'nats';
 import { fileOf } from '../support/files';
 import { freePort } from '../support/server-process';

@@ -1,7 +1,7 @@
 import Ajv from 'ajv';
 import { randomUUID } from 'node:crypto';
 import { Webhook } from 'standardwebhooks';
-import { Broker } from '../../libs/bus/src/jetstream/broker';
+import { Broker } from '../../libs/platform/bus/src/jetstream/broker';
 import { dicomWebOf, startReceiver } from '../support/pacs';
 import { instance } from '../support/scans';
 import { useSite } from '../support/site';

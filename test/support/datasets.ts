@@ -1,5 +1,5 @@
 // Datasets without a site: rendered from made-up nodes, kept in scratch folders and queried in this process.
-import { attachTables, filesOnDisk, nodeLines, renderTables, REPORT, runQuery } from '@larmor/datasets';
+import { attachTables, filesOnDisk, nodeLines, renderTables, REPORT, runQuery } from '@larmor/dataset-engine';
 import { folderUrl, openDatasetFolder } from '@larmor/external-storage';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';

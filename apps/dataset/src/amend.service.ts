@@ -1,4 +1,4 @@
-import { DatasetFiles, holdOffPurges, type TaskInput, type VersionRow } from '@larmor/dataset-store';
+import { DatasetFiles, holdOffPurges, type TaskInput, type VersionRow } from '@larmor/datasets';
 import {
   addTables,
   archiveVersion,
@@ -15,7 +15,7 @@ import {
   transformPath,
   type DatasetFolder,
   type Version,
-} from '@larmor/datasets';
+} from '@larmor/dataset-engine';
 import { Database } from '@larmor/db';
 import { Injectable } from '@nestjs/common';
 import { join } from 'node:path';

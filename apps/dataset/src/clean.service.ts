@@ -1,5 +1,5 @@
-import { DatasetFiles, RESULTS_PREFIX, STORED, UNFINISHED } from '@larmor/dataset-store';
-import { DatasetLayout, deleteVersion, publishVersion, type DatasetFolder } from '@larmor/datasets';
+import { DatasetFiles, RESULTS_PREFIX, STORED, UNFINISHED } from '@larmor/datasets';
+import { DatasetLayout, deleteVersion, publishVersion, type DatasetFolder } from '@larmor/dataset-engine';
 import { Database, type Prisma } from '@larmor/db';
 import { BlobStore } from '@larmor/storage';
 import { describeError, log } from '@larmor/telemetry';

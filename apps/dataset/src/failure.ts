@@ -1,5 +1,5 @@
 import { Problem } from '@larmor/contracts';
-import { DatasetError } from '@larmor/datasets';
+import { DatasetError } from '@larmor/dataset-engine';
 import { StorageError } from '@larmor/external-storage';
 import { describeError, log } from '@larmor/telemetry';
 

@@ -1,7 +1,7 @@
 // What a render reads is brought to it, since the process that renders can reach nothing else.
 import { inParallel } from '@larmor/concurrency';
 import type { FileEntry } from '@larmor/contracts';
-import { isReadable, nodeLines } from '@larmor/datasets';
+import { isReadable, nodeLines } from '@larmor/dataset-engine';
 import type { Queries } from '@larmor/db';
 import type { TextPage } from '@larmor/hierarchy';
 import type { BlobStore } from '@larmor/storage';

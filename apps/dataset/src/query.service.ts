@@ -1,6 +1,6 @@
 import { SiteSecret } from '@larmor/config';
-import { DatasetFiles, RESULTS_PREFIX, UNFINISHED, type QueryInput } from '@larmor/dataset-store';
-import { attachTables, readSteadily, type Attached } from '@larmor/datasets';
+import { DatasetFiles, RESULTS_PREFIX, UNFINISHED, type QueryInput } from '@larmor/datasets';
+import { attachTables, readSteadily, type Attached } from '@larmor/dataset-engine';
 import { Database } from '@larmor/db';
 import { BlobStore, type BlobInfo } from '@larmor/storage';
 import { Injectable } from '@nestjs/common';

@@ -1,12 +1,6 @@
 import { publish } from '@larmor/bus';
 import type { Container, RenderOptions } from '@larmor/contracts';
-import {
-  DatasetFiles,
-  hashOptions,
-  holdOffPurges,
-  type PlaceRow,
-  type TaskInput,
-} from '@larmor/dataset-store';
+import { DatasetFiles, hashOptions, holdOffPurges, type PlaceRow, type TaskInput } from '@larmor/datasets';
 import {
   attachTables,
   DatasetError,
@@ -20,7 +14,7 @@ import {
   writeJson,
   type Description,
   type Table,
-} from '@larmor/datasets';
+} from '@larmor/dataset-engine';
 import { Database, type Queries, type SnapshotRow } from '@larmor/db';
 import { gzipped, savedAsDatabase, SnapshotReader, toSnapshot } from '@larmor/hierarchy';
 import { BlobStore } from '@larmor/storage';

@@ -1,4 +1,4 @@
-import { UNFINISHED, type TaskRow } from '@larmor/dataset-store';
+import { UNFINISHED, type TaskRow } from '@larmor/datasets';
 import type { Prisma, Queries } from '@larmor/db';
 
 /** One attempt at a task. Each method rejects if the task has been cancelled. */

@@ -1,5 +1,5 @@
 import { SiteSecret } from '@larmor/config';
-import { UNFINISHED, type TaskInput } from '@larmor/dataset-store';
+import { UNFINISHED, type TaskInput } from '@larmor/datasets';
 import { Database, type Prisma } from '@larmor/db';
 import { Injectable } from '@nestjs/common';
 import { AmendService } from './amend.service';

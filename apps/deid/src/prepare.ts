@@ -12,7 +12,7 @@ import {
   type ByteSource,
   type DataSet,
 } from '@larmor/dicom';
-import { LEFT_UNCOVERED, STORED_UNCOVERED } from '@larmor/placement';
+import { LEFT_UNCOVERED, STORED_UNCOVERED } from '@larmor/intake';
 import type { Verdict } from '@larmor/runs';
 import { createHash } from 'node:crypto';
 import { basename } from 'node:path/posix';

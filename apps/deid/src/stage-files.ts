@@ -1,7 +1,7 @@
 // Stages files that are stored one by one.
 import { inParallel } from '@larmor/concurrency';
 import type { ByteSource } from '@larmor/dicom';
-import { describeUpload, place } from '@larmor/placement';
+import { describeUpload, place } from '@larmor/intake';
 import { containerKeysOf, verdictOn, type Verdict } from '@larmor/runs';
 import { prepareFile, prepareInstance } from './prepare';
 import type { RawItem } from './stage-task';

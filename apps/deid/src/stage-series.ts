@@ -11,7 +11,7 @@ import {
   storableName,
   type CompiledRule,
   type DicomTime,
-} from '@larmor/placement';
+} from '@larmor/intake';
 import {
   containerKeysOf,
   DUPLICATE,

@@ -1,6 +1,6 @@
 import { containsIdentifier, type Deidentifier } from '@larmor/deid';
 import type { ByteSource } from '@larmor/dicom';
-import { ImportRules, type CompiledRule, type FileToPlace } from '@larmor/placement';
+import { ImportRules, type CompiledRule, type FileToPlace } from '@larmor/intake';
 import {
   deidentifierFor,
   openPlace,

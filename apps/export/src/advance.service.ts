@@ -1,8 +1,12 @@
 import { SiteSecret } from '@larmor/config';
 import { LIMITS, type ExportOptions } from '@larmor/contracts';
 import { Database, Prisma, type RunRow } from '@larmor/db';
-import { DeletionRefused, findExtras, requireDeletableContent } from '@larmor/delivery';
-import type { ExternalStorage } from '@larmor/external-storage';
+import {
+  DeletionRefused,
+  findExtras,
+  requireDeletableContent,
+  type ExternalStorage,
+} from '@larmor/external-storage';
 import {
   abandonRun,
   completeIfSettled,

@@ -2,7 +2,7 @@ import { inParallel } from '@larmor/concurrency';
 import { SiteSecret } from '@larmor/config';
 import type { ExportOptions, ExportOutcome } from '@larmor/contracts';
 import { Database, type ExportItemRow } from '@larmor/db';
-import { decide, write } from '@larmor/delivery';
+import { decide, write } from '@larmor/external-storage';
 import { contentOfItem, openPlace, recordExportOutcomes, storagePlaceOf, toDeliverable } from '@larmor/runs';
 import { BlobStore } from '@larmor/storage';
 import { Injectable } from '@nestjs/common';

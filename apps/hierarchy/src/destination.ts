@@ -8,7 +8,7 @@ import {
   updateContainer,
   type HierarchyChange,
 } from '@larmor/hierarchy';
-import { PLACED_LEVELS, type Metadata, type PlacedLevel } from '@larmor/placement';
+import { PLACED_LEVELS, type Metadata, type PlacedLevel } from '@larmor/intake';
 import type { StagedPlacement } from '@larmor/runs';
 import type { Arrival } from './arrival';
 

@@ -1,6 +1,6 @@
 import { formatSitePath } from '@larmor/contracts';
 import type { ContainerRow, FileRow } from '@larmor/db';
-import { PLACED_LEVELS } from '@larmor/placement';
+import { PLACED_LEVELS } from '@larmor/intake';
 import type { ItemUpdate } from '@larmor/runs';
 import type { Arrival } from './arrival';
 import { isKnownByLabel } from './destination';

@@ -24,7 +24,7 @@ export const SURFACES = {
       objectOf([...Object.entries(commands), ...variables.map((name) => [name, {}])]),
   },
   sdk: {
-    document: () => ({ exports: exportsOf(join(REPOSITORY, 'dist/types/sdk/src/index.d.ts')) }),
+    document: () => ({ exports: exportsOf(join(REPOSITORY, 'dist/types/api/sdk/src/index.d.ts')) }),
     schemaOf: ({ exports }) => objectOf(Object.entries(exports)),
   },
 };

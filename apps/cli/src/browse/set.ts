@@ -1,5 +1,5 @@
 import type { FileEntry } from '@larmor/contracts';
-import { withValue } from '@larmor/placement';
+import { withValue } from '@larmor/intake';
 import { connect } from '../site/connect';
 import { resolveTarget } from '../site/resolve';
 import { UsageError } from '../terminal/errors';

@@ -7,7 +7,7 @@ import {
   removeTables,
   repair,
   type Version,
-} from '@larmor/datasets';
+} from '@larmor/dataset-engine';
 import { countOf } from '@larmor/text';
 import { UsageError } from '../terminal/errors';
 import { printResult } from '../terminal/output';

@@ -1,5 +1,5 @@
 import type { DatasetTable } from '@larmor/contracts';
-import { DatasetLayout, describeTables, openVersion, readSteadily } from '@larmor/datasets';
+import { DatasetLayout, describeTables, openVersion, readSteadily } from '@larmor/dataset-engine';
 import { allOf } from '@larmor/sdk';
 import { countOf, didYouMean, foldName } from '@larmor/text';
 import { connect } from '../site/connect';

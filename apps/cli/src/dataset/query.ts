@@ -5,7 +5,7 @@ import {
   runQuery,
   type Attached,
   type ResultFormat,
-} from '@larmor/datasets';
+} from '@larmor/dataset-engine';
 import { countOf, decodeText } from '@larmor/text';
 import { createReadStream, mkdtempSync, realpathSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';

@@ -1,5 +1,5 @@
 import { DATASET_LIMITS, type DatasetContent } from '@larmor/contracts';
-import { datasetInfoOf, publishVersion, readSteadily, repair } from '@larmor/datasets';
+import { datasetInfoOf, publishVersion, readSteadily, repair } from '@larmor/dataset-engine';
 import {
   folderUrl,
   openDatasetFolder,

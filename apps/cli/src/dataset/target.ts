@@ -6,7 +6,7 @@ import {
   type DatasetFolder,
   type Description,
   type Version,
-} from '@larmor/datasets';
+} from '@larmor/dataset-engine';
 import { folderUrl, openDatasetFolder, parseStorageUrl, StorageUrlError } from '@larmor/external-storage';
 import type { LarmorClient } from '@larmor/sdk';
 import { existsSync, readdirSync } from 'node:fs';

@@ -2,8 +2,7 @@
 import { readTar } from '@larmor/archive';
 import { inBatches, inParallel } from '@larmor/concurrency';
 import type { Export, ExportItem, ExportOutcome } from '@larmor/contracts';
-import { decide, write } from '@larmor/delivery';
-import type { Content, ExternalStorage } from '@larmor/external-storage';
+import { decide, write, type Content, type ExternalStorage } from '@larmor/external-storage';
 import { pagesOf, type LarmorClient } from '@larmor/sdk';
 import { Readable } from 'node:stream';
 import { Progress } from '../terminal/progress';

@@ -3,10 +3,12 @@ import { LIMITS, type Export, type ExportOptions } from '@larmor/contracts';
 import {
   DeletionRefused,
   findExtras,
+  folderUrl,
+  openStorage,
   requireDeletableContent,
   requireDeletablePlace,
-} from '@larmor/delivery';
-import { folderUrl, openStorage, type ExternalStorage } from '@larmor/external-storage';
+  type ExternalStorage,
+} from '@larmor/external-storage';
 import { pagesOf, pollUntil, type LarmorClient } from '@larmor/sdk';
 import { accessSync, constants, existsSync, mkdirSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';

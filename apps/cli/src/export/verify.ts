@@ -1,7 +1,6 @@
 import { inParallel } from '@larmor/concurrency';
 import type { VerifiedItem } from '@larmor/contracts';
-import { verify, wasDelivered } from '@larmor/delivery';
-import { folderUrl, openStorage } from '@larmor/external-storage';
+import { folderUrl, openStorage, verify, wasDelivered } from '@larmor/external-storage';
 import { pagesOf, type LarmorClient } from '@larmor/sdk';
 import { countOf } from '@larmor/text';
 import { resolve } from 'node:path';

@@ -15,7 +15,7 @@ import {
   type InputFile,
   type Manifest,
 } from '@larmor/gears';
-import { fileTypeOf, mimetypeOf } from '@larmor/placement';
+import { fileTypeOf, mimetypeOf } from '@larmor/intake';
 import {
   builtInCommand,
   DockerRunner,

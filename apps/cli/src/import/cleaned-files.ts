@@ -8,7 +8,7 @@ import {
   type Refusal,
   type SourceFile,
   type Unpacking,
-} from '@larmor/placement';
+} from '@larmor/intake';
 import { createWriteStream, mkdtempSync, rmSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';

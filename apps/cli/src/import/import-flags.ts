@@ -8,7 +8,7 @@ import {
   rulesFromFlags,
   type ImportFileOptions,
   type ImportRule,
-} from '@larmor/placement';
+} from '@larmor/intake';
 import { resolve } from 'node:path';
 import { defined, readRules } from '../runs/rule-source';
 import type { RunRecord } from '../runs/run-record';

@@ -11,7 +11,7 @@ import {
   type ImportRules,
   type Refusal,
   type SourceFile,
-} from '@larmor/placement';
+} from '@larmor/intake';
 import { existsSync } from 'node:fs';
 import { basename, isAbsolute, join, normalize, relative, resolve, sep } from 'node:path';
 import { requireReadable } from '../local/read-input';

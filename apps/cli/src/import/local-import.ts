@@ -1,5 +1,5 @@
 // An import whose source is on this computer.
-import { ImportRules } from '@larmor/placement';
+import { ImportRules } from '@larmor/intake';
 import type { LarmorClient } from '@larmor/sdk';
 import { countOf } from '@larmor/text';
 import { randomBytes } from 'node:crypto';

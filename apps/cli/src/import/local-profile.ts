@@ -19,7 +19,7 @@ import {
   type CompiledRule,
   type Refusal,
   type SourceFile,
-} from '@larmor/placement';
+} from '@larmor/intake';
 import type { LarmorClient } from '@larmor/sdk';
 import { basename } from 'node:path/posix';
 import { localSecret } from '../deid/local-key';

@@ -6,7 +6,7 @@ import {
   type ImportRules,
   type Refusal,
   type Unpacking,
-} from '@larmor/placement';
+} from '@larmor/intake';
 import { closeSync, openSync, readSync } from 'node:fs';
 import { refusalOf, type LocalFile, type LocalProblem } from '../local/walk-folder';
 

@@ -1,4 +1,4 @@
-import type { Refusal } from '@larmor/placement';
+import type { Refusal } from '@larmor/intake';
 import { readdirSync, statSync, type Stats } from 'node:fs';
 import { basename, join, sep } from 'node:path';
 

@@ -1,5 +1,4 @@
-import type { ContainerType, Role } from '@larmor/contracts';
-import { ROLES } from '@larmor/contracts';
+import { ROLES, type ContainerType, type Role } from '@larmor/contracts';
 import { useSearchParams } from 'wouter';
 
 export const PLURALS: Record<ContainerType, string> = {

@@ -1,5 +1,5 @@
 // The child process in which DuckDB runs. It has no settings and no credentials, does one job, and is then killed.
-import { DatasetError, renderTables, runQuery, runTransform } from '@larmor/datasets';
+import { DatasetError, renderTables, runQuery, runTransform } from '@larmor/dataset-engine';
 import type { Answer, Request } from './jobs';
 
 const WATCH_MS = 20;

@@ -1,4 +1,4 @@
-import type { Query, RenderJob, Table, TransformJob } from '@larmor/datasets';
+import type { Query, RenderJob, Table, TransformJob } from '@larmor/dataset-engine';
 
 /** What the child process can be asked for, and what it answers. */
 export interface Jobs {

@@ -6,7 +6,7 @@ import {
   type SqlLimits,
   type Table,
   type TransformJob,
-} from '@larmor/datasets';
+} from '@larmor/dataset-engine';
 import { countOf, formatBytes } from '@larmor/text';
 import { Injectable } from '@nestjs/common';
 import { spawn } from 'node:child_process';

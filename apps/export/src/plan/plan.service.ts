@@ -1,7 +1,7 @@
 import { publish } from '@larmor/bus';
 import type { ExportOptions } from '@larmor/contracts';
 import { Database, insertRows, lockName, type Queries, type RunRow } from '@larmor/db';
-import { DeletionRefused } from '@larmor/delivery';
+import { DeletionRefused } from '@larmor/external-storage';
 import { lockRun } from '@larmor/runs';
 import { BlobStore } from '@larmor/storage';
 import { Injectable } from '@nestjs/common';

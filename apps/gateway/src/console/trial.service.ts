@@ -8,7 +8,7 @@ import {
   type RulePreview,
 } from '@larmor/contracts';
 import { Database } from '@larmor/db';
-import { ImportRules } from '@larmor/placement';
+import { ImportRules } from '@larmor/intake';
 import { profileInForce } from '@larmor/runs';
 import { ThreadPool } from '@larmor/threads';
 import { Injectable, type OnModuleDestroy } from '@nestjs/common';

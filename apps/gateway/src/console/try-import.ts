@@ -17,7 +17,7 @@ import {
   STORED_UNCOVERED,
   type Inspection,
   type SourceFile,
-} from '@larmor/placement';
+} from '@larmor/intake';
 import { deidentifierFor, openPlace, verdictOn, type StoragePlace } from '@larmor/runs';
 import { basename } from 'node:path/posix';
 

@@ -10,7 +10,7 @@ import {
   type Profile,
 } from '@larmor/deid';
 import { bufferSource } from '@larmor/dicom';
-import { LEFT_UNCOVERED, STORED_UNCOVERED } from '@larmor/placement';
+import { LEFT_UNCOVERED, STORED_UNCOVERED } from '@larmor/intake';
 import { verdictOn } from '@larmor/runs';
 
 export async function tryProfile(

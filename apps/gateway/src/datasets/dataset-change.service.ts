@@ -7,8 +7,8 @@ import {
   requestTask,
   type TaskInput,
   type VersionRow,
-} from '@larmor/dataset-store';
-import { checkMerge, parseTransform, type Transform } from '@larmor/datasets';
+} from '@larmor/datasets';
+import { checkMerge, parseTransform, type Transform } from '@larmor/dataset-engine';
 import { Database, type Queries } from '@larmor/db';
 import { HierarchyChange, LIVE, updateContainer } from '@larmor/hierarchy';
 import { Injectable } from '@nestjs/common';

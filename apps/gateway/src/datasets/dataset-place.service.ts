@@ -1,8 +1,14 @@
 // Where on the site's side a dataset goes. Copies under a root path or a bucket's URL are the client's to write.
 import { readEnvironment, SiteSecret } from '@larmor/config';
 import { badRequest, conflict, datasetInfoSchema, forbidden, idSchema } from '@larmor/contracts';
-import { DATASETS_PREFIX, STORED, type PlaceRow } from '@larmor/dataset-store';
-import { datasetInfoOf, DatasetLayout, datasetTail, prefixInStorage, prefixWithin } from '@larmor/datasets';
+import { DATASETS_PREFIX, STORED, type PlaceRow } from '@larmor/datasets';
+import {
+  datasetInfoOf,
+  DatasetLayout,
+  datasetTail,
+  prefixInStorage,
+  prefixWithin,
+} from '@larmor/dataset-engine';
 import { Database, lockName, type ContainerRow, type Queries, type StorageRow } from '@larmor/db';
 import {
   openDatasetFolder,

@@ -1,8 +1,8 @@
 import { publish } from '@larmor/bus';
 import { SiteSecret } from '@larmor/config';
 import { badRequest, DATASET_LIMITS, Problem, type NewQuery } from '@larmor/contracts';
-import { RESULTS_PREFIX, UNFINISHED, type QueryInput } from '@larmor/dataset-store';
-import { requireUsableAliases } from '@larmor/datasets';
+import { RESULTS_PREFIX, UNFINISHED, type QueryInput } from '@larmor/datasets';
+import { requireUsableAliases } from '@larmor/dataset-engine';
 import { Database, lockName } from '@larmor/db';
 import { BlobStore } from '@larmor/storage';
 import { Injectable, type OnModuleDestroy } from '@nestjs/common';

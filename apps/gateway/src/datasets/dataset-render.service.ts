@@ -6,14 +6,8 @@ import {
   type NewRender,
   type RenderOptions,
 } from '@larmor/contracts';
-import {
-  DatasetFiles,
-  hashOptions,
-  requestTask,
-  type PlaceRow,
-  type VersionRow,
-} from '@larmor/dataset-store';
-import { DatasetError, parseTransform, requireKnownColumns } from '@larmor/datasets';
+import { DatasetFiles, hashOptions, requestTask, type PlaceRow, type VersionRow } from '@larmor/datasets';
+import { DatasetError, parseTransform, requireKnownColumns } from '@larmor/dataset-engine';
 import { Database, type Queries, type SnapshotRow } from '@larmor/db';
 import { LIVE, liveContainer, takeSnapshot } from '@larmor/hierarchy';
 import { Injectable } from '@nestjs/common';

@@ -1,6 +1,6 @@
 import { SiteSecret } from '@larmor/config';
 import { notFound, type DatasetTask } from '@larmor/contracts';
-import { UNFINISHED, type TaskRow } from '@larmor/dataset-store';
+import { UNFINISHED, type TaskRow } from '@larmor/datasets';
 import { Database } from '@larmor/db';
 import { Injectable } from '@nestjs/common';
 import type { Caller } from '../access/caller';

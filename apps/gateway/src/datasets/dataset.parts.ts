@@ -1,5 +1,5 @@
 import { SiteSecret } from '@larmor/config';
-import { DatasetFiles } from '@larmor/dataset-store';
+import { DatasetFiles } from '@larmor/datasets';
 import { Database } from '@larmor/db';
 import { BlobStore } from '@larmor/storage';
 import type { Provider, Type } from '@nestjs/common';

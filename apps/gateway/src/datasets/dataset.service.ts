@@ -12,7 +12,7 @@ import {
   type ProjectQuery,
   type RenderReport,
 } from '@larmor/contracts';
-import { DatasetFiles, type VersionRow } from '@larmor/dataset-store';
+import { DatasetFiles, type VersionRow } from '@larmor/datasets';
 import {
   describeTables,
   openVersion,
@@ -20,7 +20,7 @@ import {
   readSteadily,
   REPORT,
   type Version,
-} from '@larmor/datasets';
+} from '@larmor/dataset-engine';
 import { Database, type ContainerRow } from '@larmor/db';
 import { sitePathOf } from '@larmor/hierarchy';
 import { Injectable } from '@nestjs/common';

@@ -1,5 +1,5 @@
 import { badRequest } from '@larmor/contracts';
-import { DatasetError } from '@larmor/datasets';
+import { DatasetError } from '@larmor/dataset-engine';
 import { StorageError } from '@larmor/external-storage';
 import { Catch, type ArgumentsHost } from '@nestjs/common';
 import { ProblemFilter } from '../http/problem.filter';

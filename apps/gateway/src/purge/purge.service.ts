@@ -1,7 +1,7 @@
 import { publish } from '@larmor/bus';
 import { SiteSecret } from '@larmor/config';
 import { badRequest, idInSegment, notFound, parseSitePath, type Purge } from '@larmor/contracts';
-import { purgeVersions, requestTask } from '@larmor/dataset-store';
+import { purgeVersions, requestTask } from '@larmor/datasets';
 import { Database, type ContainerRow, type Queries } from '@larmor/db';
 import { eraseDeleted, eraseSubjects } from '@larmor/hierarchy';
 import { Injectable } from '@nestjs/common';

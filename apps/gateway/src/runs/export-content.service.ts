@@ -10,7 +10,7 @@ import {
   type VerifiedItem,
 } from '@larmor/contracts';
 import { Database, type ExportItemRow } from '@larmor/db';
-import { verify, wasDelivered } from '@larmor/delivery';
+import { verify, wasDelivered } from '@larmor/external-storage';
 import { contentOfItem, openPlace, recordExportOutcomes, storagePlaceOf, toDeliverable } from '@larmor/runs';
 import { BlobStore } from '@larmor/storage';
 import { Injectable } from '@nestjs/common';

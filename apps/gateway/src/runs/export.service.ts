@@ -12,7 +12,7 @@ import {
   type ProjectQuery,
 } from '@larmor/contracts';
 import { Database, type ExportItemRow, type Queries, type RunRow, type StorageRow } from '@larmor/db';
-import { DeletionRefused, requireDeletablePlace } from '@larmor/delivery';
+import { DeletionRefused, requireDeletablePlace } from '@larmor/external-storage';
 import { LIVE, liveContainer, takeSnapshot } from '@larmor/hierarchy';
 import { ExportRules } from '@larmor/patterns';
 import { Injectable } from '@nestjs/common';

@@ -11,7 +11,7 @@ import {
   type ProjectQuery,
 } from '@larmor/contracts';
 import { Database, type ImportItemRow, type RunRow } from '@larmor/db';
-import { ImportRules } from '@larmor/placement';
+import { ImportRules } from '@larmor/intake';
 import { lockRun, profileInForce, sealImport, type ItemDetails } from '@larmor/runs';
 import { BlobStore, newIncomingKey, type Content } from '@larmor/storage';
 import { Injectable } from '@nestjs/common';

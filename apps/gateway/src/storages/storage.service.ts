@@ -9,7 +9,7 @@ import {
   type PageQuery,
   type Storage,
 } from '@larmor/contracts';
-import { abandonPlaces } from '@larmor/dataset-store';
+import { abandonPlaces } from '@larmor/datasets';
 import { Database, lockName, type ContainerRow, type StorageRow } from '@larmor/db';
 import {
   openStorage,

@@ -10,7 +10,7 @@ import {
   type Refusal,
   type SourceFile,
   type Unpacking,
-} from '@larmor/placement';
+} from '@larmor/intake';
 import { verdictOn, type ItemDetails } from '@larmor/runs';
 import type { BlobInfo } from '@larmor/storage';
 import type { ThreadContext } from '@larmor/threads';

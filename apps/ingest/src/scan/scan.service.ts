@@ -3,7 +3,7 @@ import { SiteConfig } from '@larmor/config';
 import type { ImportOptions } from '@larmor/contracts';
 import { Database, insertRows, Prisma, type Queries, type RunRow } from '@larmor/db';
 import { unmatchedWarnings } from '@larmor/patterns';
-import { ImportRules } from '@larmor/placement';
+import { ImportRules } from '@larmor/intake';
 import { lockRun, storagePlaceOf, type PackedFile } from '@larmor/runs';
 import { BlobStore } from '@larmor/storage';
 import { recordFiles } from '@larmor/telemetry';

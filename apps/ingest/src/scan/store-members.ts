@@ -1,7 +1,7 @@
 import { writeTar, type NewTarEntry } from '@larmor/archive';
 import { ENTRY_NOTE, type EntryNote } from '@larmor/contracts';
 import { readChunks } from '@larmor/dicom';
-import type { Member } from '@larmor/placement';
+import type { Member } from '@larmor/intake';
 import { newIncomingKey, type BlobInfo, type BlobStore } from '@larmor/storage';
 
 const BATCH = { files: 1000, bytes: 64 * 1024 * 1024 };

@@ -1,0 +1,60 @@
+import { parseSitePath } from '@larmor/contracts';
+import type { ContainerRow, PacsNodeRow, Queries } from '@larmor/db';
+import type { GivenLabels } from '@larmor/intake';
+import { allows, routesOf } from './nodes';
+import { parseRoutingString } from './routing-string';
+
+export const HOLDS = {
+  'no-route': 'It has no routing string, and its called AE title leads to no project.',
+  'bad-routing-string': 'Its routing string is not of the form group/project/subject/session/acquisition.',
+  'not-allowed': 'It is routed to a project that does not exist, or that its sender may not reach.',
+  unreadable: 'Its header cannot be read.',
+  unrequested: 'It came in answer to a pull, but is of no study that was being pulled.',
+} as const;
+
+export type Route = { projectId: string; labels: GivenLabels } | { hold: keyof typeof HOLDS };
+
+/** A routing string that leads nowhere is held, and never falls back on the AE title: that would be another project. */
+export async function routeTransfer(
+  db: Queries,
+  node: PacsNodeRow,
+  calledAe: string,
+  found?: string,
+): Promise<Route> {
+  const routingString = await meantAsRoute(db, found);
+  if (routingString === undefined) {
+    const id = routesOf(node).find(({ called_ae }) => called_ae === calledAe)?.project_id;
+    return id ? { projectId: id, labels: {} } : { hold: 'no-route' };
+  }
+  const routing = parseRoutingString(routingString);
+  if (!routing) return { hold: 'bad-routing-string' };
+  // Among all projects, so that the exact name of one that it may not reach is never read as that of one it may.
+  const project = await projectNamed(db, routing.group, routing.project);
+  return project && allows(node, 'send', project)
+    ? { projectId: project.id, labels: routing.labels }
+    : { hold: 'not-allowed' };
+}
+
+/** "T1/T2 mapping" is only a comment. One known name is enough, so that a slip in the other is held. */
+async function meantAsRoute(db: Queries, found = ''): Promise<string | undefined> {
+  if (/^fw:\/\//i.test(found)) return found;
+  for (const line of found.split('\n').filter(Boolean)) {
+    const [group = '', project = ''] = parseSitePath(line.replace(/^[^@/]*@/, '')).map((label) =>
+      label.trim(),
+    );
+    const known = await db.$queryRaw<unknown[]>`
+      SELECT 1 FROM container g LEFT JOIN container p ON p."parentId" = g.id
+      WHERE g."parentId" IS NULL AND (lower(g.label) = lower(${group}) OR lower(p.label) = lower(${project})) LIMIT 1`;
+    if (known.length > 0) return line;
+  }
+  return undefined;
+}
+
+/** Many consoles have only capitals, so letter case counts only where it tells two projects apart. */
+async function projectNamed(db: Queries, group: string, project: string): Promise<ContainerRow | undefined> {
+  const found = await db.$queryRaw<(ContainerRow & { isExact: boolean })[]>`
+    SELECT p.*, (g.label = ${group} AND p.label = ${project}) AS "isExact"
+    FROM container g JOIN container p ON p."parentId" = g.id AND p.level = 'project' AND p."deletedAt" IS NULL
+    WHERE g.level = 'group' AND g."deletedAt" IS NULL AND lower(g.label) = lower(${group}) AND lower(p.label) = lower(${project})`;
+  return found.length === 1 ? found[0] : found.find(({ isExact }) => isExact);
+}

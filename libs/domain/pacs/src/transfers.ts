@@ -1,0 +1,111 @@
+// Turns what other systems have sent into imports, which then take the same path as any other.
+import { publish } from '@larmor/bus';
+import type { SiteSecret } from '@larmor/config';
+import { importOptionsSchema, type Import } from '@larmor/contracts';
+import {
+  asJson,
+  lockName,
+  type Queries,
+  type RunRow,
+  type TransferBatchRow,
+  type TransferRow,
+} from '@larmor/db';
+import { LABEL_BY_PROTOCOL, type GivenLabels } from '@larmor/intake';
+import { sealImport, type PackedFile } from '@larmor/runs';
+import { newIncomingKey, type BlobStore } from '@larmor/storage';
+import type { ByteSource } from '@larmor/dicom';
+import { randomUUID } from 'node:crypto';
+import type { Pack } from './pack-files';
+
+export interface TransferRouting {
+  text?: string;
+  labels?: GivenLabels;
+}
+
+export interface NewReceipt
+  extends Pick<RunRow, 'projectId' | 'ownerId'>, Partial<Pick<RunRow, 'pacsNodeId' | 'pullRequestId'>> {
+  via: NonNullable<Import['via']>;
+  /** Begins its label. */
+  title: string;
+}
+
+const OPTIONS = { rules: [{ type: 'dicom', mappings: [LABEL_BY_PROTOCOL] }] };
+
+export function newTransferKey(): string {
+  return newIncomingKey('pacs');
+}
+
+/** Whoever changes a node's transfers holds this, and takes it before any run's lock. */
+export function lockTransfersOf(tx: Queries, nodeId: string): Promise<void> {
+  return lockName(tx, `transfers ${nodeId}`);
+}
+
+export function routingOf({ routing }: TransferRow, secret: SiteSecret): TransferRouting {
+  return routing ? (JSON.parse(secret.decrypt(routing)) as TransferRouting) : {};
+}
+
+export function packedSource(
+  blobs: BlobStore,
+  key: string,
+  { offset, size }: Pick<PackedFile, 'offset' | 'size'>,
+): ByteSource {
+  return {
+    size,
+    read: (at, length) => blobs.read(key, { offset: offset + at, length: Math.min(length, size - at) }),
+  };
+}
+
+export function openReceipt(tx: Queries, { title, ...receipt }: NewReceipt): Promise<RunRow> {
+  const label = `${title} ${new Date().toISOString().slice(0, 19)}Z`;
+  return tx.run.create({
+    data: { ...receipt, kind: 'import', label, options: asJson(importOptionsSchema.parse(OPTIONS)) },
+  });
+}
+
+export async function addPack(tx: Queries, runId: string, { blob, files }: Pack): Promise<void> {
+  const id = randomUUID();
+  await tx.upload.createMany({
+    data: { id, runId, blobKey: blob.key, size: blob.size, hash: blob.sha256, listing: asJson(files) },
+  });
+  await publish(tx, 'import.uploaded', { run_id: runId, upload_id: id });
+}
+
+export async function addBatch(
+  tx: Queries,
+  transferId: string,
+  seriesKey: string,
+  { blob, files }: Pack,
+  receivedAt: Date,
+): Promise<void> {
+  const content = { blobKey: blob.key, size: blob.size, hash: blob.sha256, listing: asJson(files) };
+  await tx.transferBatch.createMany({
+    data: { transferId, seriesKey, ...content, fileCount: files.length, receivedAt },
+  });
+}
+
+/** The blobs pass from the transfer to the import in this one transaction. */
+export async function importBatches(
+  tx: Queries,
+  batches: TransferBatchRow[],
+  labels: GivenLabels | undefined,
+  receipt: NewReceipt,
+): Promise<RunRow> {
+  const run = await openReceipt(tx, receipt);
+  for (const { blobKey: key, size, hash: sha256, listing } of batches) {
+    // In the items, not in the import's rules: all of a project's members can read those, and a label may be a name.
+    const files = (listing as unknown as PackedFile[]).map((file) => ({ ...file, labels }));
+    await addPack(tx, run.id, { blob: { key, size: Number(size), sha256 }, files });
+  }
+  await tx.$executeRaw`DELETE FROM transfer_batch WHERE id = ANY (${batches.map(({ id }) => id)}::uuid[])`;
+  return sealImport(tx, run);
+}
+
+export async function holdTransfer(
+  tx: Queries,
+  { id, nodeId }: TransferRow,
+  heldCode: string,
+  heldReason: string,
+): Promise<void> {
+  await tx.transfer.updateMany({ where: { id }, data: { projectId: null, heldCode, heldReason } });
+  await publish(tx, 'transfer.held', { transfer_id: id, pacs_id: nodeId });
+}
