@@ -3,9 +3,10 @@ import nx from '@nx/eslint-plugin';
 import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import tseslint from 'typescript-eslint';
+import { tableOwnership } from './tools/lint/table-ownership.mjs';
 
 const LIBRARIES = ['type:engine', 'type:contracts', 'type:platform', 'type:domain'];
-const FRAMEWORKS = ['@nestjs/*', '@prisma/*', 'nats', 'pg', 'minio'];
+const FRAMEWORKS = ['@nestjs/*', '@prisma/*', 'kysely', 'nats', 'pg', 'minio'];
 
 const boundaries = ({ cliMayImport = [], allow = [] } = {}) => ({
   '@nx/enforce-module-boundaries': [
@@ -55,7 +56,9 @@ export default defineConfig(
     files: ['{apps,libs/*}/*/src/**/*.{ts,tsx}'],
     ignores: ['**/*.spec.ts'],
     languageOptions: { parserOptions: { projectService: true } },
+    plugins: { larmor: { rules: { 'table-ownership': tableOwnership } } },
     rules: {
+      'larmor/table-ownership': 'warn',
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
       '@typescript-eslint/no-floating-promises': 'error',
       '@typescript-eslint/no-misused-promises': 'error',

@@ -106,6 +106,6 @@ it.each([
 
 it('has Postgres look out for a process whose machine has gone', async () => {
   const db = new Database(readMigrationConfig(servers.env).site.database);
-  const settings = await db.$queryRaw`SHOW tcp_keepalives_idle`.finally(() => db.$disconnect());
+  const settings = await db.$queryRaw`SHOW tcp_keepalives_idle`.finally(() => db.close());
   expect(settings).toEqual([{ tcp_keepalives_idle: '30' }]);
 });

@@ -13,7 +13,7 @@ export function useTestDatabase() {
     handle.db = new Database({ url: postgres.url, poolSize: 8 });
   });
   afterAll(async () => {
-    await handle.db?.$disconnect();
+    await handle.db?.close();
     await postgres?.stop();
   });
   return handle;

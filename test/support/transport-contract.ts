@@ -39,7 +39,7 @@ export function useTransports(getConfig) {
     rig.db = new Database(getConfig().database);
   });
   afterEach(() => Promise.all(opened.splice(0).map((transport) => transport.drain())));
-  afterAll(() => rig.db.$disconnect());
+  afterAll(() => rig.db.close());
   return rig;
 }
 
@@ -48,7 +48,7 @@ export function transportContract(rig) {
   it('lets one waiting event stand in for the same one, and for no other', async () => {
     const [often, once] = units(2);
     const seen = [];
-    await rig.db.$transaction(async (tx) => {
+    await rig.db.inTransaction(async (tx) => {
       for (const unit of [often, once, often, often]) await publishSoon(tx, 'series.found', unit);
     });
     await rig.start([{ concurrency: 1, handle: async ({ data }) => seen.push(data) }]);
@@ -61,7 +61,7 @@ export function transportContract(rig) {
     const seen = [];
     await publish(rig.db, 'series.found', early);
     await (await rig.start([{ handle: async (event) => seen.push(event) }])).ping();
-    const rolledBack = rig.db.$transaction(async (tx) => {
+    const rolledBack = rig.db.inTransaction(async (tx) => {
       await publish(tx, 'series.found', undone);
       throw new Error('undo');
     });

@@ -39,7 +39,7 @@ export class QueueService {
     await this.db.batch.deleteMany({
       where: { confirmedAt: null, createdAt: { lt: new Date(Date.now() - PREVIEW_LIFE_MS) } },
     });
-    await this.db.$transaction(async (tx) => {
+    await this.db.inTransaction(async (tx) => {
       await lockName(tx, 'claim a job');
       const orphans = await tx.$queryRaw<{ ticket: string }[]>`
         SELECT ticket FROM job WHERE "heartbeatAt" IS NOT NULL
@@ -62,7 +62,7 @@ export class QueueService {
 
   /** The turn is that of the project with the fewest jobs running, and among those, of the one that has waited longest. */
   private claim(ticket: string, holder: string): Promise<{ id: string } | 'held' | undefined> {
-    return this.db.$transaction(async (tx) => {
+    return this.db.inTransaction(async (tx) => {
       await lockName(tx, 'claim a job');
       if (await tx.job.findFirst({ where: { ticket, heartbeatAt: { not: null } }, select: { id: true } }))
         return 'held';

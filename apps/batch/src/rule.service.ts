@@ -1,8 +1,8 @@
 // Queues the jobs that a project's gear rules call for.
 import type { GearRuleOptions, JsonObject } from '@larmor/contracts';
-import { Database, lockName, type ContainerRow, type FileRow, type Prisma, type Queries } from '@larmor/db';
+import { Database, lockName, type Prisma, type Queries } from '@larmor/db';
 import { fileFilter, GearError, InputResolver, inputsOf, type FileContext } from '@larmor/gears';
-import { lineagesOf, LIVE, toContainer, toFile } from '@larmor/hierarchy';
+import { lineagesOf, LIVE, toContainer, toFile, type ContainerRow, type FileRow } from '@larmor/hierarchy';
 import { cancelJobs, manifestOf, queueJobs, type GearRow, type NewJob } from '@larmor/jobs';
 import { Injectable } from '@nestjs/common';
 
@@ -22,7 +22,7 @@ export class RuleService {
   constructor(private readonly db: Database) {}
 
   apply(projectId: string, versions: { file_id: string; version: number }[]): Promise<void> {
-    return this.db.$transaction(async (tx) => {
+    return this.db.inTransaction(async (tx) => {
       await lockName(tx, `rules of ${projectId}`);
       const ids = versions.map(({ file_id }) => file_id);
       await cancelOutdated(tx, ids);

@@ -78,7 +78,7 @@ export class RunService {
   private async recordFailure({ id }: WholeJob, failure: unknown): Promise<void> {
     if (failure instanceof Dismissed) return;
     const fail = (reason: string, interruption?: 'lost' | 'stopped'): Promise<void> =>
-      this.db.$transaction((tx) => failJob(tx, id, reason, interruption));
+      this.db.inTransaction((tx) => failJob(tx, id, reason, interruption));
     if (failure instanceof GearError || failure instanceof Problem) return fail(failure.message);
     if (failure instanceof SiteStopping) return fail('Its runner was stopped.', 'stopped');
     if (failure instanceof RunnerLost) return fail(failure.message, 'lost');
@@ -91,7 +91,7 @@ export class RunService {
 
   private async handOver({ id, ticket }: WholeJob, attendant: Attendant): Promise<void> {
     await attendant.leave();
-    await this.db.$transaction(async (tx) => {
+    await this.db.inTransaction(async (tx) => {
       await tx.job.updateMany({ where: { id }, data: { heartbeatAt: new Date(0), holder: null } });
       await publish(tx, 'job.queued', ticket ? { ticket } : []);
     });

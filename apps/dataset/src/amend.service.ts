@@ -45,7 +45,7 @@ export class AmendService {
     if (!isWriting) await checkMerge(source, to.version, tables);
 
     if (stage !== REMOVING) {
-      await this.db.$transaction(async (tx) => {
+      await this.db.inTransaction(async (tx) => {
         const where = { id: { in: [versionId, sourceVersionId] }, state: 'ready' as const };
         await holdOffPurges(
           tx,

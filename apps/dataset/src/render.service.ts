@@ -1,6 +1,5 @@
 import { publish } from '@larmor/bus';
 import type { Container, RenderOptions } from '@larmor/contracts';
-import { DatasetFiles, hashOptions, holdOffPurges, type PlaceRow, type TaskInput } from '@larmor/datasets';
 import {
   attachTables,
   DatasetError,
@@ -15,8 +14,9 @@ import {
   type Description,
   type Table,
 } from '@larmor/dataset-engine';
-import { Database, type Queries, type SnapshotRow } from '@larmor/db';
-import { gzipped, savedAsDatabase, SnapshotReader, toSnapshot } from '@larmor/hierarchy';
+import { DatasetFiles, hashOptions, holdOffPurges, type PlaceRow, type TaskInput } from '@larmor/datasets';
+import { Database, type Queries } from '@larmor/db';
+import { gzipped, savedAsDatabase, SnapshotReader, toSnapshot, type SnapshotRow } from '@larmor/hierarchy';
 import { BlobStore } from '@larmor/storage';
 import { Injectable } from '@nestjs/common';
 import { mkdir, rm, writeFile } from 'node:fs/promises';
@@ -47,7 +47,7 @@ export class RenderService {
     const description = await this.writeProvenance(reader, snapshot, options, output);
     const dataset_info = await this.files.infoOf(place);
 
-    const { id } = await this.db.$transaction((tx) =>
+    const { id } = await this.db.inTransaction((tx) =>
       begin(tx, task, snapshot, place, description.version_label),
     );
     await publishVersion(folder, await filesOnDisk(output), {
@@ -55,7 +55,7 @@ export class RenderService {
       dataset_info,
       tables: entriesOf(tables),
     });
-    await this.db.$transaction(async (tx) => {
+    await this.db.inTransaction(async (tx) => {
       const { projectId } = place;
       await holdOffPurges(tx, [projectId]);
       await tx.datasetVersion.updateMany({ where: { projectId, isLatest: true }, data: { isLatest: false } });

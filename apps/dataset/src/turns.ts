@@ -4,7 +4,6 @@ import { setTimeout as sleep } from 'node:timers/promises';
 
 const RETRY_MS = 250;
 const WATCH_MS = 500;
-const LONGEST_TASK_MS = 86_400_000;
 
 /** Lets only so many pieces of work run at once, in the order that they came. */
 export class Turns {
@@ -39,16 +38,13 @@ export async function asOnlyWriter(
 ): Promise<void> {
   const names = projectIds.map((id) => `dataset ${id}`);
   const attempt = (): Promise<boolean> =>
-    db.$transaction(
-      async (tx) => {
-        const locks = await tx.$queryRaw<{ held: boolean }[]>`
+    db.inTransaction(async (tx) => {
+      const locks = await tx.$queryRaw<{ held: boolean }[]>`
           SELECT pg_try_advisory_xact_lock(hashtextextended(name, 0)) AS held FROM unnest(${names}::text[]) AS name`;
-        if (locks.some(({ held }) => !held)) return false;
-        await work(() => tx.$executeRaw`SELECT`);
-        return true;
-      },
-      { timeout: LONGEST_TASK_MS },
-    );
+      if (locks.some(({ held }) => !held)) return false;
+      await work(() => tx.$executeRaw`SELECT`);
+      return true;
+    });
   while (!(await writers.take(attempt))) await sleep(RETRY_MS * (1 + Math.random()));
 }
 

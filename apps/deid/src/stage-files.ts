@@ -1,8 +1,9 @@
 // Stages files that are stored one by one.
 import { inParallel } from '@larmor/concurrency';
 import type { ByteSource } from '@larmor/dicom';
+import { containerKeysOf, type Verdict } from '@larmor/imports';
 import { describeUpload, place } from '@larmor/intake';
-import { containerKeysOf, verdictOn, type Verdict } from '@larmor/runs';
+import { verdictOn } from '@larmor/profiles';
 import { prepareFile, prepareInstance } from './prepare';
 import type { RawItem } from './stage-task';
 import type { Workbench } from './workbench';

@@ -1,7 +1,7 @@
 // Zips a group of files that is no DICOM series, such as the parts of one raw acquisition.
 import { ZipWriter } from '@larmor/archive';
 import { place, type CompiledRule } from '@larmor/intake';
-import { verdictOn } from '@larmor/runs';
+import { verdictOn } from '@larmor/profiles';
 import { UniqueNames } from '@larmor/text';
 import { measure, prepareFile, type Prepared } from './prepare';
 import type { RawItem } from './stage-task';

@@ -2,6 +2,14 @@
 import { ZipWriter } from '@larmor/archive';
 import type { DataSet } from '@larmor/dicom';
 import {
+  containerKeysOf,
+  DUPLICATE,
+  searchAttributes,
+  storedUidsOf,
+  type StagedMember,
+  type StoredUids,
+} from '@larmor/imports';
+import {
   acquisitionTime,
   earlier,
   embeddedLocalizers,
@@ -12,15 +20,7 @@ import {
   type CompiledRule,
   type DicomTime,
 } from '@larmor/intake';
-import {
-  containerKeysOf,
-  DUPLICATE,
-  searchAttributes,
-  storedUidsOf,
-  verdictOn,
-  type StagedMember,
-  type StoredUids,
-} from '@larmor/runs';
+import { verdictOn } from '@larmor/profiles';
 import { UniqueNames } from '@larmor/text';
 import { measure, prepareInstance, type Prepared } from './prepare';
 import type { RawItem } from './stage-task';

@@ -1,7 +1,8 @@
 import type { ImportOptions } from '@larmor/contracts';
-import type { DeidProfileRow } from '@larmor/db';
-import type { InstanceSource, ItemDetails, ItemUpdate, StagedPlacement, StoragePlace } from '@larmor/runs';
+import type { InstanceSource, ItemDetails, ItemUpdate, StagedPlacement } from '@larmor/imports';
+import type { DeidProfileRow } from '@larmor/profiles';
 import type { BlobInfo } from '@larmor/storage';
+import type { StoragePlace } from '@larmor/storages';
 
 export interface RawItem {
   id: number;

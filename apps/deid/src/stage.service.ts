@@ -1,9 +1,11 @@
 import { publish } from '@larmor/bus';
 import { SiteConfig } from '@larmor/config';
 import type { ImportOptions } from '@larmor/contracts';
-import { Database, insertRows, type Queries, type RunRow } from '@larmor/db';
-import { lockRun, STILL_PENDING, storagePlaceOf, updateItems } from '@larmor/runs';
+import { Database, insertRows, type Queries } from '@larmor/db';
+import { STILL_PENDING, updateItems } from '@larmor/imports';
+import { lockRun, type RunRow } from '@larmor/runs';
 import { BlobStore } from '@larmor/storage';
+import { storagePlaceOf } from '@larmor/storages';
 import { recordFiles } from '@larmor/telemetry';
 import { ThreadPool } from '@larmor/threads';
 import { Injectable, type OnModuleDestroy } from '@nestjs/common';
@@ -32,11 +34,11 @@ export class StageService implements OnModuleDestroy {
     const result = await this.pool.run({
       options: run.options as ImportOptions,
       profile: run.deidProfile,
-      place: storagePlaceOf(run),
+      place: await storagePlaceOf(this.db, run),
       items,
     });
 
-    const kept = await this.db.$transaction(async (tx) => {
+    const kept = await this.db.inTransaction(async (tx) => {
       await lockRun(tx, runId);
       // Meanwhile the run may have been cancelled, or a second delivery of this event may have finished first.
       if (!(await areUnstaged(tx, items))) return false;

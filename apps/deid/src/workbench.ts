@@ -1,14 +1,10 @@
 import { containsIdentifier, type Deidentifier } from '@larmor/deid';
 import type { ByteSource } from '@larmor/dicom';
+import type { ItemUpdate, StagedPlacement, Verdict } from '@larmor/imports';
 import { ImportRules, type CompiledRule, type FileToPlace } from '@larmor/intake';
-import {
-  deidentifierFor,
-  openPlace,
-  type ItemUpdate,
-  type StagedPlacement,
-  type Verdict,
-} from '@larmor/runs';
+import { deidentifierFor } from '@larmor/profiles';
 import { newBlobKey, type BlobInfo, type Content } from '@larmor/storage';
+import { openPlace } from '@larmor/storages';
 import type { ThreadContext } from '@larmor/threads';
 import { createHash, randomUUID } from 'node:crypto';
 import { rawSources } from './raw-sources';

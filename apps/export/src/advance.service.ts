@@ -1,23 +1,21 @@
 import { SiteSecret } from '@larmor/config';
 import { LIMITS, type ExportOptions } from '@larmor/contracts';
-import { Database, Prisma, type RunRow } from '@larmor/db';
+import { Database, Prisma } from '@larmor/db';
+import {
+  abandonExport,
+  completeExportIfSettled,
+  hasPendingExportItems,
+  recordExportOutcomes,
+} from '@larmor/exports';
 import {
   DeletionRefused,
   findExtras,
   requireDeletableContent,
   type ExternalStorage,
 } from '@larmor/external-storage';
-import {
-  abandonRun,
-  completeIfSettled,
-  hasPendingItems,
-  isLastingFault,
-  lockRun,
-  openPlace,
-  recordExportOutcomes,
-  storagePlaceOf,
-} from '@larmor/runs';
+import { lockRun, type RunRow } from '@larmor/runs';
 import { BlobStore } from '@larmor/storage';
+import { isLastingFault, openPlace, storagePlaceOf } from '@larmor/storages';
 import { Injectable } from '@nestjs/common';
 import { PlanService } from './plan/plan.service';
 import { workPrefix } from './units';
@@ -39,7 +37,7 @@ export class AdvanceService {
   async advance(runId: string): Promise<void> {
     const run = await this.db.run.findUniqueOrThrow({ where: { id: runId }, include: { storage: true } });
     if (run.finishedAt) return this.clearWork(runId);
-    const place = storagePlaceOf(run);
+    const place = await storagePlaceOf(this.db, run);
     try {
       const storage = place && (await openPlace(place, this.secret));
       await (run.status === 'pending'
@@ -47,8 +45,8 @@ export class AdvanceService {
         : this.finishIfDelivered(run, storage));
     } catch (error) {
       if (!(error instanceof DeletionRefused) && !isLastingFault(error)) throw error;
-      await this.db.$transaction(async (tx) =>
-        abandonRun(tx, await lockRun(tx, runId), 'refused', error.message),
+      await this.db.inTransaction(async (tx) =>
+        abandonExport(tx, await lockRun(tx, runId), 'refused', error.message),
       );
     }
   }
@@ -63,13 +61,13 @@ export class AdvanceService {
   }
 
   private async finishIfDelivered(run: RunRow, storage?: ExternalStorage): Promise<void> {
-    if (await hasPendingItems(this.db, run)) return;
+    if (await hasPendingExportItems(this.db, run.id)) return;
     const { delete_extra } = run.options as ExportOptions;
     if (storage && !run.dryRun)
       await storage.deleteUnfinished(new Date(Date.now() - (delete_extra ? 0 : STALLED_MS)));
     if (storage && delete_extra) await this.deleteExtras(run, storage);
     await this.clearWork(run.id);
-    await this.db.$transaction(async (tx) => completeIfSettled(tx, await lockRun(tx, run.id)));
+    await this.db.inTransaction(async (tx) => completeExportIfSettled(tx, await lockRun(tx, run.id)));
   }
 
   private async deleteExtras(
@@ -79,7 +77,7 @@ export class AdvanceService {
     if ((await this.db.exportItem.count({ where: { runId, status: 'failed' } })) > 0)
       throw new DeletionRefused('some files could not be exported');
     const planned = new Set<string>();
-    for (let after: bigint | undefined = 0n; after !== undefined;) {
+    for (let after: number | undefined = 0; after !== undefined;) {
       const where: Prisma.ExportItemWhereInput = { runId, id: { gt: after }, unitId: { not: null } };
       const rows = await this.db.exportItem.findMany({
         where,
@@ -95,7 +93,7 @@ export class AdvanceService {
     while (extras.length > 0) {
       const deleted = extras.splice(0, LIMITS.pageSize);
       // Recorded first, so that no deletion can go unreported.
-      await this.db.$transaction((tx) => recordExportOutcomes(tx, runId, { outcomes: [], deleted }));
+      await this.db.inTransaction((tx) => recordExportOutcomes(tx, runId, { outcomes: [], deleted }));
       if (!dryRun) for (const { path } of deleted) await storage.delete(path);
     }
   }

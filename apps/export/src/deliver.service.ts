@@ -1,10 +1,11 @@
 import { inParallel } from '@larmor/concurrency';
 import { SiteSecret } from '@larmor/config';
 import type { ExportOptions, ExportOutcome } from '@larmor/contracts';
-import { Database, type ExportItemRow } from '@larmor/db';
+import { Database } from '@larmor/db';
+import { contentOfItem, recordExportOutcomes, toDeliverable, type ExportItemRow } from '@larmor/exports';
 import { decide, write } from '@larmor/external-storage';
-import { contentOfItem, openPlace, recordExportOutcomes, storagePlaceOf, toDeliverable } from '@larmor/runs';
 import { BlobStore } from '@larmor/storage';
+import { openPlace, storagePlaceOf } from '@larmor/storages';
 import { Injectable } from '@nestjs/common';
 import { SendService } from './send.service';
 
@@ -24,7 +25,7 @@ export class DeliverService {
   async deliver(runId: string, unitId: string): Promise<void> {
     const run = await this.db.run.findUniqueOrThrow({ where: { id: runId }, include: { storage: true } });
     if (run.status === 'running' && run.pacsNodeId) return this.sender.send(run, run.pacsNodeId, unitId);
-    const place = storagePlaceOf(run);
+    const place = await storagePlaceOf(this.db, run);
     if (run.status !== 'running' || !place) return;
     const storage = await openPlace(place, this.secret);
 
@@ -48,7 +49,7 @@ export class DeliverService {
         WRITES_AT_ONCE,
         async (row) => void outcomes.push(await deliverOne(row)),
       ).finally(() =>
-        this.db.$transaction((tx) => recordExportOutcomes(tx, runId, { outcomes, deleted: [] })),
+        this.db.inTransaction((tx) => recordExportOutcomes(tx, runId, { outcomes, deleted: [] })),
       );
     }
   }

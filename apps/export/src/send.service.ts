@@ -1,7 +1,7 @@
 import { inBatches } from '@larmor/concurrency';
 import { SiteConfig, SiteSecret } from '@larmor/config';
 import type { ExportOutcome } from '@larmor/contracts';
-import { Database, type ExportItemRow, type PacsNodeRow, type RunRow } from '@larmor/db';
+import { Database } from '@larmor/db';
 import { DicomError, looksLikeDicom, readHead, SNIFF_BYTES } from '@larmor/dicom';
 import {
   describeOutgoing,
@@ -11,8 +11,9 @@ import {
   type Declined,
   type OutgoingInstance,
 } from '@larmor/dicom-net';
-import { allows, packedSource, peerOf, webPeerOf } from '@larmor/pacs';
-import { abandonRun, lockRun, recordExportOutcomes } from '@larmor/runs';
+import { abandonExport, recordExportOutcomes, type ExportItemRow } from '@larmor/exports';
+import { allows, packedSource, peerOf, webPeerOf, type PacsNodeRow } from '@larmor/pacs';
+import { lockRun, type RunRow } from '@larmor/runs';
 import { BlobStore } from '@larmor/storage';
 import { Injectable } from '@nestjs/common';
 
@@ -47,13 +48,13 @@ export class SendService {
         if (rows.length === 0) return;
         const outcomes: ExportOutcome[] = [];
         await this.sendRound(await this.allowedNode(nodeId, projectId), rows, outcomes, dryRun).finally(() =>
-          this.db.$transaction((tx) => recordExportOutcomes(tx, runId, { outcomes, deleted: [] })),
+          this.db.inTransaction((tx) => recordExportOutcomes(tx, runId, { outcomes, deleted: [] })),
         );
       }
     } catch (error) {
       if (!(error instanceof PeerError && error.isLasting)) throw error;
-      await this.db.$transaction(async (tx) =>
-        abandonRun(tx, await lockRun(tx, runId), 'refused', error.message),
+      await this.db.inTransaction(async (tx) =>
+        abandonExport(tx, await lockRun(tx, runId), 'refused', error.message),
       );
     }
   }

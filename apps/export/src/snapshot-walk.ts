@@ -1,7 +1,8 @@
 import type { Container, FileEntry } from '@larmor/contracts';
-import type { Queries, RunRow } from '@larmor/db';
+import type { Queries } from '@larmor/db';
 import { SnapshotReader } from '@larmor/hierarchy';
 import { RULE_LEVELS, type RuleLevel } from '@larmor/patterns';
+import type { RunRow } from '@larmor/runs';
 import { safeName, UniqueNames } from '@larmor/text';
 
 export type Parents = Partial<Record<RuleLevel | 'analysis', Container>>;

@@ -3,9 +3,6 @@ import { randomUUID } from 'node:crypto';
 
 const UNIT = { files: 250, bytes: 256 * 1024 * 1024 };
 
-/** A transaction that walks a whole project may take far longer than any other. */
-export const WHOLE_PROJECT = { timeout: 24 * 3_600_000 };
-
 export function workPrefix(runId: string): string {
   return `${EXPORT_WORK_PREFIX}${runId}/`;
 }

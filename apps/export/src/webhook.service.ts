@@ -1,8 +1,8 @@
 import { toEvent } from '@larmor/bus';
 import { SiteSecret } from '@larmor/config';
 import type { DeliveryAttempt, LarmorEvent } from '@larmor/contracts';
-import { Database, type WebhookRow } from '@larmor/db';
-import { wakeWebhook } from '@larmor/pacs';
+import { Database } from '@larmor/db';
+import { wakeWebhook, type WebhookRow } from '@larmor/webhooks';
 import { Injectable } from '@nestjs/common';
 
 const AT_ONCE = 8;
@@ -25,7 +25,7 @@ export class WebhookService {
     const [webhook] = await this.db.$queryRaw<(WebhookRow & { now: Date })[]>`
       UPDATE webhook SET "busyUntil" = now() + ${BUSY_MS} * interval '1 ms'
       WHERE id = ${id}::uuid AND ("busyUntil" IS NULL OR "busyUntil" <= now()) RETURNING *, now() + interval '1 ms' AS now`;
-    if (!webhook) return this.db.$transaction((tx) => wakeWebhook(tx, id));
+    if (!webhook) return this.db.inTransaction((tx) => wakeWebhook(tx, id));
 
     const due = await this.db.webhookDelivery.findMany({
       where: { webhookId: id, nextAt: { lte: webhook.now } },
@@ -45,7 +45,7 @@ export class WebhookService {
         };
       }),
     );
-    await this.db.$transaction(async (tx) => {
+    await this.db.inTransaction(async (tx) => {
       await tx.webhook.updateMany({ where: { id }, data: { busyUntil: null } });
       await tx.$executeRaw`
         UPDATE webhook_delivery delivery

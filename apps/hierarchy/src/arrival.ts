@@ -1,7 +1,7 @@
 import type { ConflictStrategy } from '@larmor/contracts';
-import type { RunRow, StagedFileRow } from '@larmor/db';
 import type { FileContent, HierarchyChange } from '@larmor/hierarchy';
-import type { InstanceSource, StagedMember, StagedPlacement, Verdict } from '@larmor/runs';
+import type { InstanceSource, StagedFileRow, StagedMember, StagedPlacement, Verdict } from '@larmor/imports';
+import type { RunRow } from '@larmor/runs';
 
 export interface StagedItem {
   id: number;

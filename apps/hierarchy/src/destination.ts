@@ -1,15 +1,16 @@
 // Finds, and then creates, the containers that an arriving file belongs in.
-import type { ContainerRow, FileRow } from '@larmor/db';
 import {
   createContainer,
   lineageOf,
   LIVE,
   liveContainer,
   updateContainer,
+  type ContainerRow,
+  type FileRow,
   type HierarchyChange,
 } from '@larmor/hierarchy';
+import type { StagedPlacement } from '@larmor/imports';
 import { PLACED_LEVELS, type Metadata, type PlacedLevel } from '@larmor/intake';
-import type { StagedPlacement } from '@larmor/runs';
 import type { Arrival } from './arrival';
 
 export interface Destination {

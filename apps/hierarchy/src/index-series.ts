@@ -1,4 +1,5 @@
-import type { FileRow, Queries } from '@larmor/db';
+import type { Queries } from '@larmor/db';
+import type { FileRow } from '@larmor/hierarchy';
 
 /** Brings DICOMweb's index up to a zip's new version, whose instances must already have their rows. */
 export async function indexSeries(

@@ -1,7 +1,6 @@
 // Places files that are stored whole, as opposed to a series that may grow.
-import type { FileRow } from '@larmor/db';
-import { addFileVersion, createFiles, lineageOf, LIVE } from '@larmor/hierarchy';
-import { DUPLICATE, type ItemUpdate, type Verdict } from '@larmor/runs';
+import { addFileVersion, createFiles, lineageOf, LIVE, type FileRow } from '@larmor/hierarchy';
+import { DUPLICATE, type ItemUpdate, type Verdict } from '@larmor/imports';
 import { contentOf, verdictOnConflict, type Arrival } from './arrival';
 import { ensureContainers, existingParent, findDestination, type Destination } from './destination';
 import { located } from './located';

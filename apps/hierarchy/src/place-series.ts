@@ -1,13 +1,14 @@
-import { insertRows, type FileRow, type Queries } from '@larmor/db';
+import { insertRows, type Queries } from '@larmor/db';
 import {
   addFileVersion,
   createFiles,
   fileNamed,
   updateFile,
   type FileContent,
+  type FileRow,
   type HierarchyChange,
 } from '@larmor/hierarchy';
-import type { ItemUpdate, StagedPlacement } from '@larmor/runs';
+import type { ItemUpdate, StagedPlacement } from '@larmor/imports';
 import { isDeepStrictEqual } from 'node:util';
 import { contentOf, type Arrival } from './arrival';
 import { ensureContainers, existingParent, findDestination, type Destination } from './destination';
@@ -90,12 +91,13 @@ async function saveZip(
     ? [await addFileVersion(change, replaced, description, counted)]
     : await createFiles(change, lineage.at(-1) ?? change.scope, [[description, counted]]);
 
+  if (!file) return undefined;
   await insertRows(
     change.tx,
     'instance',
-    members.map(({ item, ...member }) => ({ ...member, fileId: file?.id })),
+    members.map(({ item, ...member }) => ({ ...member, fileId: file.id })),
   );
-  if (file) await indexSeries(change.tx, file, placement.series?.attributes ?? []);
+  await indexSeries(change.tx, file, placement.series?.attributes ?? []);
   return file;
 }
 

@@ -1,16 +1,16 @@
 import { publish, publishSoon } from '@larmor/bus';
 import { SiteSecret } from '@larmor/config';
 import { Problem, type ImportOptions } from '@larmor/contracts';
-import { Database, type Queries, type RunRow } from '@larmor/db';
+import { Database, type Queries } from '@larmor/db';
 import { HierarchyChange } from '@larmor/hierarchy';
 import {
-  abandonRun,
-  hasPendingItems,
-  lockRun,
+  abandonImport,
+  hasPendingImportItems,
   STILL_PENDING,
   updateItems,
   type StagedPlacement,
-} from '@larmor/runs';
+} from '@larmor/imports';
+import { lockRun, type RunRow } from '@larmor/runs';
 import { BlobStore } from '@larmor/storage';
 import { Injectable } from '@nestjs/common';
 import type { Arrival, StagedItem } from './arrival';
@@ -34,7 +34,7 @@ export class PlaceService {
     for (;;) {
       const unused = new Set(made);
       try {
-        await this.db.$transaction((tx) => this.placeAll(tx, runId, unitId, unused));
+        await this.db.inTransaction((tx) => this.placeAll(tx, runId, unitId, unused));
         for (const { blob } of unused) await this.blobs.delete(blob.key);
         return;
       } catch (error) {
@@ -47,7 +47,7 @@ export class PlaceService {
   private async placeAll(tx: Queries, runId: string, unitId: string, ready: Set<Repacked>): Promise<void> {
     const run = await lockRun(tx, runId);
     const change = await HierarchyChange.begin(tx, run.projectId).catch(ifDeleted);
-    if (!change) return abandonRun(tx, run, 'project-deleted');
+    if (!change) return abandonImport(tx, run, 'project-deleted');
 
     // A dry run takes the very same steps, and then undoes them.
     if (run.dryRun) await tx.$executeRaw`SAVEPOINT dry_run`;
@@ -61,7 +61,7 @@ export class PlaceService {
     // Their blobs now belong to file versions, so the rows go before anything takes them for leftovers.
     await tx.$executeRaw`DELETE FROM staged_file WHERE id = ANY (${adopted}::uuid[])`;
     // Its handler looks at every upload of the run, which is too much to do for each series.
-    await ((await hasPendingItems(tx, run)) ? publishSoon : publish)(tx, 'import.advanced', {
+    await ((await hasPendingImportItems(tx, run.id)) ? publishSoon : publish)(tx, 'import.advanced', {
       run_id: runId,
     });
   }

@@ -2,7 +2,9 @@ import { publish } from '@larmor/bus';
 import { SiteSecret } from '@larmor/config';
 import type { ImportOptions } from '@larmor/contracts';
 import { asJson, Database } from '@larmor/db';
-import { abandonRun, isLastingFault, lockRun, openPlace, sealImport, storagePlaceOf } from '@larmor/runs';
+import { abandonImport, sealImport } from '@larmor/imports';
+import { lockRun } from '@larmor/runs';
+import { isLastingFault, openPlace, storagePlaceOf } from '@larmor/storages';
 import { Injectable } from '@nestjs/common';
 import { randomUUID } from 'node:crypto';
 import type { ListedFile } from './scan/scan-task';
@@ -19,7 +21,7 @@ export class ListService {
 
   async listStorage(runId: string): Promise<void> {
     const run = await this.db.run.findUniqueOrThrow({ where: { id: runId }, include: { storage: true } });
-    const place = storagePlaceOf(run);
+    const place = await storagePlaceOf(this.db, run);
     if (run.status !== 'pending' || !place) return;
     const { _sum } = await this.db.upload.aggregate({ where: { runId }, _sum: { fileCount: true } });
     let room = ((run.options as ImportOptions).limit ?? Infinity) - (_sum.fileCount ?? 0);
@@ -36,7 +38,9 @@ export class ListService {
     } catch (error) {
       if (!isLastingFault(error)) throw error;
       const cause = `The storage cannot be listed. ${error.message}`;
-      return this.db.$transaction(async (tx) => abandonRun(tx, await lockRun(tx, runId), 'refused', cause));
+      return this.db.inTransaction(async (tx) =>
+        abandonImport(tx, await lockRun(tx, runId), 'refused', cause),
+      );
     }
     await this.record(runId, after, batch, true);
   }
@@ -48,7 +52,7 @@ export class ListService {
     files: ListedFile[],
     isLast: boolean,
   ): Promise<boolean> {
-    return this.db.$transaction(async (tx) => {
+    return this.db.inTransaction(async (tx) => {
       const run = await lockRun(tx, runId);
       if (run.status !== 'pending' || run.listedUpTo !== after) return false;
       const id = randomUUID();

@@ -1,6 +1,7 @@
 import type { ImportOptions } from '@larmor/contracts';
-import { Database, Prisma, type UploadRow } from '@larmor/db';
-import { completeIfSettled, hasPendingItems, lockRun } from '@larmor/runs';
+import { Database, Prisma } from '@larmor/db';
+import { completeImportIfSettled, hasPendingImportItems, type UploadRow } from '@larmor/imports';
+import { lockRun } from '@larmor/runs';
 import { BlobStore, incomingPrefix, newIncomingKey } from '@larmor/storage';
 import { Injectable } from '@nestjs/common';
 import { randomUUID } from 'node:crypto';
@@ -21,11 +22,11 @@ export class ReleaseService {
     const run = await this.db.run.findUniqueOrThrow({ where: { id: runId } });
     if (
       (run.options as ImportOptions).fail_fast &&
-      (await this.db.$transaction(async (tx) => stopIfTooManyFailed(tx, await lockRun(tx, runId))))
+      (await this.db.inTransaction(async (tx) => stopIfTooManyFailed(tx, await lockRun(tx, runId))))
     )
       return;
     // Asked first, so that a run is never seen to be complete while its raw bytes are still there.
-    const settled = run.announced && !(await hasPendingItems(this.db, run));
+    const settled = run.announced && !(await hasPendingImportItems(this.db, run.id));
     // Nothing that a dry run holds is ever resolved.
     const open = Prisma.raw(run.dryRun ? "status = 'pending'" : "status IN ('pending', 'held')");
     if (settled && !run.dryRun) await this.isolateHeldItems(runId);
@@ -41,7 +42,7 @@ export class ReleaseService {
 
     const inUse = await this.db.upload.count({ where: { runId, blobKey: { not: null } } });
     if (inUse === 0) await this.blobs.deletePrefix(incomingPrefix(runId));
-    await this.db.$transaction(async (tx) => completeIfSettled(tx, await lockRun(tx, runId)));
+    await this.db.inTransaction(async (tx) => completeImportIfSettled(tx, await lockRun(tx, runId)));
   }
 
   private async releaseUploads(runId: string, needsRaw: Prisma.Sql): Promise<void> {
@@ -89,14 +90,14 @@ export class ReleaseService {
     }
     const copy = await blobs.put(newIncomingKey(runId), content(blobKey));
 
-    const moved = await this.db.$transaction(async (tx) => {
+    const moved = await this.db.inTransaction(async (tx) => {
       await lockRun(tx, runId);
       if ((await tx.importItem.count({ where })) !== items.length) return false;
       const id = randomUUID();
       await tx.upload.create({
         data: { id, runId, blobKey: copy.key, size: copy.size, hash: copy.sha256, scannedAt: new Date() },
       });
-      let offset = 0n;
+      let offset = 0;
       for (const item of items) {
         await tx.importItem.updateMany({ where: { id: item.id }, data: { uploadId: id, offset } });
         offset += item.size;

@@ -1,7 +1,9 @@
 import { publish } from '@larmor/bus';
 import { SiteConfig } from '@larmor/config';
 import { Database, Prisma } from '@larmor/db';
-import { abandonRun, lockRun } from '@larmor/runs';
+import { abandonExport } from '@larmor/exports';
+import { abandonImport } from '@larmor/imports';
+import { lockRun } from '@larmor/runs';
 import { Injectable } from '@nestjs/common';
 
 const UNRESOLVED = {
@@ -37,14 +39,14 @@ export class SweepService {
       select: { id: true },
     });
     for (const { id: runId } of runs) {
-      await this.db.$transaction(async (tx) => {
+      await this.db.inTransaction(async (tx) => {
         const stale = await tx.run.updateMany({
           where: { id: runId, touchedAt: { lt: before } },
           data: { touchedAt: new Date() },
         });
         if (stale.count === 0) return;
         const run = await lockRun(tx, runId);
-        await abandonRun(tx, run, 'expired');
+        await (run.kind === 'import' ? abandonImport : abandonExport)(tx, run, 'expired');
         if (run.kind !== 'import') return;
         await tx.importItem.updateMany({ where: { runId, status: 'held' }, data: UNRESOLVED });
         await tx.upload.updateMany({
@@ -84,13 +86,13 @@ export class SweepService {
       select: { id: true },
     });
     for (const { id } of runs) {
-      await this.db.$transaction([
-        this.db.importItem.updateMany({
+      await this.db.inTransaction(async (tx) => {
+        await tx.importItem.updateMany({
           where: { runId: id },
           data: { path: '(purged)', details: Prisma.DbNull },
-        }),
-        this.db.run.update({ where: { id }, data: { pathsPurgedAt: new Date() } }),
-      ]);
+        });
+        await tx.run.update({ where: { id }, data: { pathsPurgedAt: new Date() } });
+      });
     }
   }
 }

@@ -2,6 +2,7 @@
 import { execFileSync } from 'node:child_process';
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { basename } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 const here = (path) => fileURLToPath(new URL(path, import.meta.url));
@@ -26,10 +27,10 @@ if (!existsSync(generatedFrom) || readFileSync(generatedFrom, 'utf8') !== models
   writeFileSync(generatedFrom, models);
 }
 
-const migrations = readdirSync(here('prisma/migrations'))
-  .filter((name) => /^\d/.test(name))
+const migrations = readdirSync(here('migrations'))
+  .map((file) => basename(file, '.sql'))
   .sort()
-  .map((name) => ({ name, sql: readFileSync(here(`prisma/migrations/${name}/migration.sql`), 'utf8') }));
+  .map((name) => ({ name, sql: readFileSync(here(`migrations/${name}.sql`), 'utf8') }));
 writeFileSync(
   here('src/generated/migrations.ts'),
   `export const MIGRATIONS = ${JSON.stringify(migrations)};\n`,

@@ -1,11 +1,12 @@
 import { containerChangeSchema, fileChangeSchema, LEVEL_FIELDS, type JsonObject } from '@larmor/contracts';
-import type { ContainerRow, FileRow } from '@larmor/db';
 import { GearError, METADATA_FILE, type LevelMetadata } from '@larmor/gears';
 import {
   fileNamed,
   liveContainer,
   updateContainer,
   updateFile,
+  type ContainerRow,
+  type FileRow,
   type HierarchyChange,
 } from '@larmor/hierarchy';
 import type { JobInputRow } from '@larmor/jobs';

@@ -1,6 +1,6 @@
 // Turns a job's staged outputs into files and applies its .metadata.json, all or nothing.
 import { publish } from '@larmor/bus';
-import type { ContainerRow, Database, FileRow, Prisma, Queries } from '@larmor/db';
+import type { Database, Prisma, Queries } from '@larmor/db';
 import {
   GEAR_LIMITS,
   GearError,
@@ -15,7 +15,9 @@ import {
   HierarchyChange,
   lineageOf,
   LIVE,
+  type ContainerRow,
   type FileContent,
+  type FileRow,
 } from '@larmor/hierarchy';
 import { lockJob, toGearInfo, type WholeJob } from '@larmor/jobs';
 import type { BlobStore } from '@larmor/storage';
@@ -26,7 +28,7 @@ type Staged = Prisma.JobOutputModel;
 
 export async function saveResults(db: Database, blobs: BlobStore, job: WholeJob): Promise<undefined> {
   const metadata = await readMetadata(db, blobs, job.id);
-  await db.$transaction(async (tx) => {
+  await db.inTransaction(async (tx) => {
     const current = await lockJob(tx, job.id);
     if (current?.state !== 'running') return;
     const change = await HierarchyChange.begin(tx, job.projectId);
@@ -59,7 +61,7 @@ export async function saveResults(db: Database, blobs: BlobStore, job: WholeJob)
 
 async function readMetadata(db: Queries, blobs: BlobStore, jobId: string): Promise<LevelMetadata[]> {
   const file = await db.jobOutput.findUnique({ where: { jobId_name: { jobId, name: METADATA_FILE } } });
-  if (!file?.blobKey || file.size === 0n) return [];
+  if (!file?.blobKey || file.size === 0) return [];
   if (file.size > GEAR_LIMITS.metadataBytes)
     throw new GearError(`${METADATA_FILE} is larger than ${formatBytes(GEAR_LIMITS.metadataBytes)}.`);
   return parseOutputMetadata(

@@ -88,7 +88,7 @@ export async function restoreSite(source: string, { data = defaultDataFolder() }
       await restore(resolve(source), manifest, { databaseUrl: url, blobs }).catch(asUsage);
       await migrate(url);
       const db = new Database({ url, poolSize: 2 });
-      return verifyAll((cursor) => verifySome(db, blobs, cursor)).finally(() => db.$disconnect());
+      return verifyAll((cursor) => verifySome(db, blobs, cursor)).finally(() => db.close());
     });
     for (const name of ['secret', 'adminKey'] as const)
       if (existsSync(saved[name]))

@@ -22,6 +22,6 @@ async function prepareServers(): Promise<void> {
     await awaitServer('S3', () => blobs.prepare(), patience);
     await awaitServer('NATS', () => events.prepare(), patience);
   } finally {
-    await Promise.all([db.$disconnect(), events.drain()]);
+    await Promise.all([db.close(), events.drain()]);
   }
 }

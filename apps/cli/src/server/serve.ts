@@ -57,7 +57,7 @@ async function startSite(
     bus: { kind: 'local' },
   };
   const platform = await openPlatform(config);
-  lifetime.onStop(() => platform.db.$disconnect());
+  lifetime.onStop(() => platform.db.close());
   await prepareDatabase(platform, await secretIn(files.adminKey, newApiKey));
   // It starts before the workers and stops after them, since a pull that they take up is answered to it.
   const dicom_port =

@@ -33,7 +33,7 @@ async function startService(name: string, lifetime: Lifetime): Promise<void> {
   lifetime.onStop(await startTracing(`larmor-${name}`));
   const metrics = await startMetrics(`larmor-${name}`);
   const platform = await openPlatform(site);
-  lifetime.onStop(() => platform.db.$disconnect());
+  lifetime.onStop(() => platform.db.close());
 
   let started = false;
   const obstacles = async (): Promise<string[]> => {

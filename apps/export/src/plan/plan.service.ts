@@ -1,14 +1,14 @@
 import { publish } from '@larmor/bus';
 import type { ExportOptions } from '@larmor/contracts';
-import { Database, insertRows, lockName, type Queries, type RunRow } from '@larmor/db';
+import { Database, insertRows, lockName, type Queries } from '@larmor/db';
 import { DeletionRefused } from '@larmor/external-storage';
-import { lockRun } from '@larmor/runs';
+import { lockRun, type RunRow } from '@larmor/runs';
 import { BlobStore } from '@larmor/storage';
 import { Injectable } from '@nestjs/common';
 import { createHash, randomUUID } from 'node:crypto';
 import type { Output, Preparation } from '../prepare/prepare-task';
 import { walkSnapshot, type SnapshotFile } from '../snapshot-walk';
-import { Units, WHOLE_PROJECT, workPrefix } from '../units';
+import { Units, workPrefix } from '../units';
 import { Planner, type PlannedItem } from './planner';
 
 const ITEMS_AT_ONCE = 2000;
@@ -22,7 +22,7 @@ export class PlanService {
 
   /** Gives every file its path, in one transaction. The run is locked only at the end, so it can be cancelled meanwhile. */
   async plan(runId: string): Promise<void> {
-    await this.db.$transaction(async (tx) => {
+    await this.db.inTransaction(async (tx) => {
       await lockName(tx, `plan ${runId}`);
       const run = await tx.run.findUniqueOrThrow({ where: { id: runId } });
       if (run.status !== 'pending') return;
@@ -54,7 +54,7 @@ export class PlanService {
       });
       if (run.storageId ?? run.pacsNodeId) await publish(tx, 'export.planned', units.events(runId));
       await publish(tx, 'export.advanced', { run_id: runId });
-    }, WHOLE_PROJECT);
+    });
   }
 
   private async insert(tx: Queries, runId: string, items: PlannedItem[], units: Units): Promise<void> {
@@ -64,6 +64,7 @@ export class PlanService {
         runId,
         offset: 0,
         ...item,
+        modifiedAt: new Date(item.modifiedAt),
         unitId: item.status === 'pending' ? units.assign(item.size) : undefined,
       };
       if (!content) return row;

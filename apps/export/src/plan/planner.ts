@@ -1,5 +1,6 @@
 // Turns each file of a snapshot into the items of an export: itself or its members, and its sidecar.
 import type { ExportOptions } from '@larmor/contracts';
+import type { Verdict } from '@larmor/imports';
 import {
   ExportRules,
   exportValues,
@@ -8,7 +9,6 @@ import {
   type CompiledExportRule,
   type ExportContext,
 } from '@larmor/patterns';
-import type { Verdict } from '@larmor/runs';
 import { UniqueNames, withinOneLevel } from '@larmor/text';
 import type { Output, Preparation, Rebuilt } from '../prepare/prepare-task';
 import { numberedLabel, type SnapshotFile } from '../snapshot-walk';

@@ -1,5 +1,5 @@
-import type { DeidProfileRow } from '@larmor/db';
-import type { Verdict } from '@larmor/runs';
+import type { Verdict } from '@larmor/imports';
+import type { DeidProfileRow } from '@larmor/profiles';
 
 export interface PrepareTask {
   runId: string;

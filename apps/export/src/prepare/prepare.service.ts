@@ -1,13 +1,13 @@
 import { publish } from '@larmor/bus';
 import { SiteConfig } from '@larmor/config';
 import type { ExportOptions } from '@larmor/contracts';
-import { Database, insertRows, type Queries, type RunRow } from '@larmor/db';
+import { Database, insertRows, type Queries } from '@larmor/db';
 import { ExportRules, type CompiledExportRule } from '@larmor/patterns';
-import { lockRun } from '@larmor/runs';
+import { lockRun, type RunRow } from '@larmor/runs';
 import { ThreadPool } from '@larmor/threads';
 import { Injectable, type OnModuleDestroy } from '@nestjs/common';
 import { walkSnapshot } from '../snapshot-walk';
-import { Units, WHOLE_PROJECT } from '../units';
+import { Units } from '../units';
 import type { Preparation, PrepareTask } from './prepare-task';
 
 @Injectable()
@@ -21,13 +21,13 @@ export class PrepareService implements OnModuleDestroy {
   ) {}
 
   async select(runId: string): Promise<void> {
-    await this.db.$transaction(async (tx) => {
+    await this.db.inTransaction(async (tx) => {
       const run = await lockRun(tx, runId);
       if (run.status !== 'pending' || run.announced) return;
       await publish(tx, 'export.selected', (await recordWhatToPrepare(tx, run)).events(runId));
       await publish(tx, 'export.advanced', { run_id: runId });
       await tx.run.updateMany({ where: { id: runId }, data: { announced: true } });
-    }, WHOLE_PROJECT);
+    });
   }
 
   async prepare(runId: string, unitId: string): Promise<void> {
@@ -41,7 +41,7 @@ export class PrepareService implements OnModuleDestroy {
     const results = await this.pool.run({ runId, profile: run.deidProfile, files });
 
     const rows = JSON.stringify(files.map(({ fileId }, index) => ({ fileId, result: results[index] })));
-    await this.db.$transaction(async (tx) => {
+    await this.db.inTransaction(async (tx) => {
       await lockRun(tx, runId);
       await tx.$executeRaw`
         UPDATE export_preparation p SET result = done.result

@@ -3,7 +3,7 @@ import { listZip, openZipMember, ZipError, zipMemberStart } from '@larmor/archiv
 import { Allowance, DEID_LIMITS, neutralName, type Deidentifier, type WrittenFile } from '@larmor/deid';
 import { readChunks, type ByteSource } from '@larmor/dicom';
 import { describeUpload, dicomDefaults, fileTypeOf } from '@larmor/intake';
-import { deidentifierFor, verdictOn } from '@larmor/runs';
+import { deidentifierFor, verdictOn } from '@larmor/profiles';
 import type { BlobStore } from '@larmor/storage';
 import { withinOneLevel } from '@larmor/text';
 import { threadContext } from '@larmor/threads';

@@ -1,6 +1,6 @@
 import { badRequest, notFound } from '@larmor/contracts';
-import { Database, type ContainerRow, type FileRow, type Prisma } from '@larmor/db';
-import { isGroupOrProject, LIVE } from '@larmor/hierarchy';
+import { Database, type Prisma } from '@larmor/db';
+import { isGroupOrProject, LIVE, type ContainerRow, type FileRow } from '@larmor/hierarchy';
 import { Injectable } from '@nestjs/common';
 import type { Caller } from './caller';
 import { may, requirePermission, visibleTo, type Permission } from './permissions';

@@ -1,7 +1,8 @@
 // Finds who a credential stands for, and with what roles.
+import type { UserRow } from '@larmor/accounts';
 import { SiteSecret } from '@larmor/config';
 import { Problem } from '@larmor/contracts';
-import { Database, Prisma, type UserRow } from '@larmor/db';
+import { Database, Prisma } from '@larmor/db';
 import { LIVE } from '@larmor/hierarchy';
 import { JOB_KEY_PREFIX, readJobKey } from '@larmor/jobs';
 import { Injectable } from '@nestjs/common';

@@ -1,5 +1,5 @@
+import type { UserRow } from '@larmor/accounts';
 import type { Role } from '@larmor/contracts';
-import type { UserRow } from '@larmor/db';
 import type { KeyPurpose } from '@larmor/jobs';
 import type { FastifyRequest } from 'fastify';
 

@@ -1,5 +1,6 @@
 import { forbidden, ROLES, type Role } from '@larmor/contracts';
-import type { ContainerRow, Prisma } from '@larmor/db';
+import type { Prisma } from '@larmor/db';
+import type { ContainerRow } from '@larmor/hierarchy';
 import type { Caller } from './caller';
 
 /** The least role that has each permission. A role on a group holds in all its projects. */

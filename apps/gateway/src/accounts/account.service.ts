@@ -1,3 +1,4 @@
+import type { UserRow } from '@larmor/accounts';
 import { SignInSettings } from '@larmor/config';
 import {
   conflict,
@@ -8,7 +9,7 @@ import {
   type User,
   type UserChange,
 } from '@larmor/contracts';
-import { Database, isUniqueViolation, type UserRow } from '@larmor/db';
+import { Database, isUniqueViolation } from '@larmor/db';
 import { Injectable } from '@nestjs/common';
 import type { Caller } from '../access/caller';
 import { requireLastingCredential, requireSiteAdmin } from '../access/permissions';
@@ -59,7 +60,7 @@ export class AccountService {
       oidcSubject: change.oidc_linked === false ? null : undefined,
       passwordHash: password && (await hashPassword(password)),
     };
-    return this.db.$transaction(async (tx) => {
+    return this.db.inTransaction(async (tx) => {
       if (password !== undefined || change.disabled || change.oidc_linked === false)
         await tx.apiKey.deleteMany({
           where: { userId: user.id, kind: { not: 'key' }, id: { not: caller.credential.id } },

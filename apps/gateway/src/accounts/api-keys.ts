@@ -14,7 +14,7 @@ export function hashApiKey(key: string): string {
 
 /** Makes `key` a key of the site admin named `admin`, unless the site has seen it before: a revoked key stays revoked. */
 export async function ensureAdmin(db: Database, key: string): Promise<void> {
-  await db.$transaction(async (tx) => {
+  await db.inTransaction(async (tx) => {
     await lockName(tx, 'first admin');
     const { id } = await tx.user.upsert({
       where: { name: FIRST_ADMIN },

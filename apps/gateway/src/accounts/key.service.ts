@@ -1,3 +1,4 @@
+import type { ApiKeyRow, UserRow } from '@larmor/accounts';
 import {
   badRequest,
   notFound,
@@ -7,7 +8,7 @@ import {
   type Page,
   type PageQuery,
 } from '@larmor/contracts';
-import { Database, type ApiKeyRow, type Prisma, type UserRow } from '@larmor/db';
+import { Database, type Prisma } from '@larmor/db';
 import { Injectable } from '@nestjs/common';
 import type { Caller } from '../access/caller';
 import { requireLastingCredential, requirePerson } from '../access/permissions';

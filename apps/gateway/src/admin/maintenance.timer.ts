@@ -25,7 +25,7 @@ export class MaintenanceTimer implements OnApplicationBootstrap, OnModuleDestroy
   private async announceIfDue(): Promise<void> {
     const hour = new Date().toISOString().slice(0, 13);
     await this.db
-      .$transaction(async (tx) => {
+      .inTransaction(async (tx) => {
         const claimed = await tx.$executeRaw`
           INSERT INTO setting VALUES ('last maintenance', ${hour})
           ON CONFLICT (name) DO UPDATE SET value = excluded.value WHERE setting.value <> excluded.value`;

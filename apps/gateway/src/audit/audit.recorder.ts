@@ -14,7 +14,7 @@ export const UNANSWERED = 0;
 
 @Injectable()
 export class AuditRecorder implements NestInterceptor {
-  private readonly begun = new WeakMap<FastifyRequest, bigint>();
+  private readonly begun = new WeakMap<FastifyRequest, number>();
 
   constructor(
     private readonly db: Database,

@@ -42,7 +42,7 @@ export class AuditService {
 
   /** Most targets have a few entries, which Postgres would look for by reading the whole log in order. */
   private async naming(target: string): Promise<Prisma.AuditEntryWhereInput> {
-    const entries = await this.db.$queryRaw<{ id: bigint }[]>`
+    const entries = await this.db.$queryRaw<{ id: number }[]>`
       WITH named AS MATERIALIZED (SELECT id FROM audit_entry WHERE "targetIds" @> ARRAY[${target}::uuid])
       SELECT id FROM named LIMIT ${FEW_ENTRIES + 1}`;
     return entries.length > FEW_ENTRIES

@@ -1,6 +1,6 @@
 import { PREVIEW_LIMITS, type ExportTrial, type PreviewedFile, type RulePreview } from '@larmor/contracts';
-import { Database, type ContainerRow, type FileRow } from '@larmor/db';
-import { lineagesOf, LIVE, toContainer, toFile } from '@larmor/hierarchy';
+import { Database } from '@larmor/db';
+import { lineagesOf, LIVE, toContainer, toFile, type ContainerRow, type FileRow } from '@larmor/hierarchy';
 import { describeReadings, ExportRules, exportValues, type RuleLevel } from '@larmor/patterns';
 import { safeName } from '@larmor/text';
 import { Injectable } from '@nestjs/common';

@@ -1,8 +1,8 @@
 // Finds a page of `search_entry`. Entries stand on shelves, one for each kind of thing in each project: the shelves
 // are in order of kind and project, and an index holds each shelf in order of path.
 import { idSchema, type ContainerType, type CountedPage, type PageQuery } from '@larmor/contracts';
-import { Prisma, type ContainerRow, type Queries } from '@larmor/db';
-import { isGroupOrProject } from '@larmor/hierarchy';
+import { Prisma, type Queries } from '@larmor/db';
+import { isGroupOrProject, type ContainerRow } from '@larmor/hierarchy';
 import { NIL } from 'uuid';
 import { z } from 'zod';
 import type { Caller } from '../access/caller';

@@ -6,8 +6,8 @@ import {
   type FoundContainer,
   type FoundFile,
 } from '@larmor/contracts';
-import { Database, type ContainerRow, type FileRow } from '@larmor/db';
-import { lineagesOf, toContainer, toFileSummary } from '@larmor/hierarchy';
+import { Database } from '@larmor/db';
+import { lineagesOf, toContainer, toFileSummary, type ContainerRow, type FileRow } from '@larmor/hierarchy';
 import { Injectable } from '@nestjs/common';
 import { AccessService } from '../access/access.service';
 import type { Caller } from '../access/caller';

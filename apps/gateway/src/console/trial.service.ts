@@ -9,7 +9,7 @@ import {
 } from '@larmor/contracts';
 import { Database } from '@larmor/db';
 import { ImportRules } from '@larmor/intake';
-import { profileInForce } from '@larmor/runs';
+import { profileInForce } from '@larmor/profiles';
 import { ThreadPool } from '@larmor/threads';
 import { Injectable, type OnModuleDestroy } from '@nestjs/common';
 import { AccessService } from '../access/access.service';

@@ -2,10 +2,8 @@
 
 import type { SiteSecret } from '@larmor/config';
 import { PREVIEW_LIMITS, type ImportTrial, type PreviewedFile, type RulePreview } from '@larmor/contracts';
-import type { DeidProfileRow } from '@larmor/db';
 import { containsIdentifier, type Deidentifier } from '@larmor/deid';
 import { bufferSource, instanceFileName, readDicom, type ByteSource, type DataSet } from '@larmor/dicom';
-import { describeReadings } from '@larmor/patterns';
 import {
   ArchiveError,
   ImportRules,
@@ -18,7 +16,9 @@ import {
   type Inspection,
   type SourceFile,
 } from '@larmor/intake';
-import { deidentifierFor, openPlace, verdictOn, type StoragePlace } from '@larmor/runs';
+import { describeReadings } from '@larmor/patterns';
+import { deidentifierFor, verdictOn, type DeidProfileRow } from '@larmor/profiles';
+import { openPlace, type StoragePlace } from '@larmor/storages';
 import { basename } from 'node:path/posix';
 
 export interface ImportTask extends Pick<ImportTrial, 'rules' | 'files'> {

@@ -1,8 +1,8 @@
 import type { SiteSecret } from '@larmor/config';
 import type { ProfileCheck, ProfileTrial, SampleFile } from '@larmor/contracts';
 import {
-  DeidHold,
   Deidentifier,
+  DeidHold,
   loadProfile,
   ProfileError,
   validateLookupTable,
@@ -11,7 +11,7 @@ import {
 } from '@larmor/deid';
 import { bufferSource } from '@larmor/dicom';
 import { LEFT_UNCOVERED, STORED_UNCOVERED } from '@larmor/intake';
-import { verdictOn } from '@larmor/runs';
+import { verdictOn } from '@larmor/profiles';
 
 export async function tryProfile(
   { text, lookup_table: lookupTable, sample }: ProfileTrial,

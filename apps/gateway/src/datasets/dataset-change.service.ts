@@ -109,7 +109,7 @@ export class DatasetChangeService {
     input: TaskInput,
     first?: (tx: Queries) => Promise<void>,
   ): Promise<DatasetTask> {
-    const task = await this.db.$transaction(async (tx) => {
+    const task = await this.db.inTransaction(async (tx) => {
       await first?.(tx);
       return requestTask(tx, this.secret, input, { projectId, ownerId, snapshotId });
     });

@@ -1,7 +1,6 @@
 // Where on the site's side a dataset goes. Copies under a root path or a bucket's URL are the client's to write.
 import { readEnvironment, SiteSecret } from '@larmor/config';
 import { badRequest, conflict, datasetInfoSchema, forbidden, idSchema } from '@larmor/contracts';
-import { DATASETS_PREFIX, STORED, type PlaceRow } from '@larmor/datasets';
 import {
   datasetInfoOf,
   DatasetLayout,
@@ -9,7 +8,8 @@ import {
   prefixInStorage,
   prefixWithin,
 } from '@larmor/dataset-engine';
-import { Database, lockName, type ContainerRow, type Queries, type StorageRow } from '@larmor/db';
+import { DATASETS_PREFIX, STORED, type PlaceRow } from '@larmor/datasets';
+import { Database, lockName, type Queries } from '@larmor/db';
 import {
   openDatasetFolder,
   openStorage,
@@ -17,7 +17,8 @@ import {
   parseStorageUrl,
   type Place,
 } from '@larmor/external-storage';
-import { HierarchyChange, LIVE, liveContainer, updateContainer } from '@larmor/hierarchy';
+import { HierarchyChange, LIVE, liveContainer, updateContainer, type ContainerRow } from '@larmor/hierarchy';
+import type { StorageRow } from '@larmor/storages';
 import { Injectable } from '@nestjs/common';
 import { v7 as uuidv7 } from 'uuid';
 import { z } from 'zod';
@@ -59,7 +60,7 @@ export class DatasetPlaceService {
     const recorded = await this.recordedPlace(project);
     const chosen = recorded ?? (storageId ? await this.placeIn(project, storageId) : undefined);
     if (chosen) await this.requireFree(project, chosen);
-    const place = await this.db.$transaction(async (tx) => {
+    const place = await this.db.inTransaction(async (tx) => {
       if (chosen && !recorded) await record(tx, project.id, chosen);
       return claim(tx, project.id, chosen);
     });

@@ -56,7 +56,7 @@ export class DatasetQueryService implements OnModuleDestroy {
   }
 
   private submit(ownerId: string, input: QueryInput): Promise<string> {
-    return this.db.$transaction(async (tx) => {
+    return this.db.inTransaction(async (tx) => {
       await lockName(tx, `queries of ${ownerId}`);
       const where = { ownerId, ...UNFINISHED, touchedAt: { gt: new Date(Date.now() - SILENCE_MS) } };
       if ((await tx.datasetQuery.count({ where })) >= DATASET_LIMITS.queriesPerUser)

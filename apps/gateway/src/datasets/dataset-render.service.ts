@@ -6,10 +6,10 @@ import {
   type NewRender,
   type RenderOptions,
 } from '@larmor/contracts';
-import { DatasetFiles, hashOptions, requestTask, type PlaceRow, type VersionRow } from '@larmor/datasets';
 import { DatasetError, parseTransform, requireKnownColumns } from '@larmor/dataset-engine';
-import { Database, type Queries, type SnapshotRow } from '@larmor/db';
-import { LIVE, liveContainer, takeSnapshot } from '@larmor/hierarchy';
+import { DatasetFiles, hashOptions, requestTask, type PlaceRow, type VersionRow } from '@larmor/datasets';
+import { Database, type Queries } from '@larmor/db';
+import { LIVE, liveContainer, takeSnapshot, type SnapshotRow } from '@larmor/hierarchy';
 import { Injectable } from '@nestjs/common';
 import { AccessService } from '../access/access.service';
 import type { Caller } from '../access/caller';
@@ -61,7 +61,7 @@ export class DatasetRenderService {
       return this.tasks.describe(await this.db.datasetTask.create({ data: { ...about, ...done } }));
     }
 
-    const task = await this.db.$transaction(async (tx) => {
+    const task = await this.db.inTransaction(async (tx) => {
       const isUsable = asked && !force_new && (snapshot_id || (await isCurrentAndUnused(tx, asked)));
       const { id: snapshotId } = isUsable ? asked : await takeSnapshot(tx, projectId, options.label);
       return requestTask(

@@ -12,7 +12,6 @@ import {
   type ProjectQuery,
   type RenderReport,
 } from '@larmor/contracts';
-import { DatasetFiles, type VersionRow } from '@larmor/datasets';
 import {
   describeTables,
   openVersion,
@@ -21,8 +20,9 @@ import {
   REPORT,
   type Version,
 } from '@larmor/dataset-engine';
-import { Database, type ContainerRow } from '@larmor/db';
-import { sitePathOf } from '@larmor/hierarchy';
+import { DatasetFiles, type VersionRow } from '@larmor/datasets';
+import { Database } from '@larmor/db';
+import { sitePathOf, type ContainerRow } from '@larmor/hierarchy';
 import { Injectable } from '@nestjs/common';
 import { posix } from 'node:path';
 import { AccessService } from '../access/access.service';

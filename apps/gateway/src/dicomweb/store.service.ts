@@ -10,8 +10,9 @@ import {
   stringifyDicomJson,
   type Part,
 } from '@larmor/dicom-net';
+import { abandonImport, sealImport } from '@larmor/imports';
 import { addPack, openReceipt, packedSource, packFiles, type Pack } from '@larmor/pacs';
-import { abandonRun, lockRun, sealImport } from '@larmor/runs';
+import { lockRun } from '@larmor/runs';
 import { BlobStore, newIncomingKey } from '@larmor/storage';
 import { Injectable } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
@@ -58,8 +59,8 @@ export class StoreService {
           error instanceof MultipartError
             ? badRequest(`The body cannot be read: ${error.message}. Nothing was stored.`)
             : error;
-        await this.db.$transaction(async (tx) =>
-          abandonRun(tx, await lockRun(tx, id), 'refused', 'The request was not received whole.'),
+        await this.db.inTransaction(async (tx) =>
+          abandonImport(tx, await lockRun(tx, id), 'refused', 'The request was not received whole.'),
         );
         // The rest of the body stays unread, so the connection is of no further use.
         reply.header('connection', 'close');
@@ -99,12 +100,12 @@ export class StoreService {
     }
     for await (const pack of packFiles(this.blobs, () => newIncomingKey(runId), numbered())) {
       await this.identify(pack, sent, study);
-      await this.db.$transaction(async (tx) => {
+      await this.db.inTransaction(async (tx) => {
         await lockRun(tx, runId);
         await addPack(tx, runId, pack);
       });
     }
-    await this.db.$transaction(async (tx) => sealImport(tx, await lockRun(tx, runId)));
+    await this.db.inTransaction(async (tx) => sealImport(tx, await lockRun(tx, runId)));
     return sent;
   }
 

@@ -1,6 +1,6 @@
-import { toEvent } from '@larmor/bus';
+import { toEvent, type PublicEventRow } from '@larmor/bus';
 import { eventTypesSchema, idSchema, Problem, PUBLIC_EVENT_TYPES, type EventQuery } from '@larmor/contracts';
-import { Database, type PublicEventRow } from '@larmor/db';
+import { Database } from '@larmor/db';
 import { Injectable, type OnModuleDestroy } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
 import { once } from 'node:events';
@@ -78,8 +78,8 @@ export class EventStreamService implements OnModuleDestroy {
     for (const ending of this.open.keys()) ending.abort();
   }
 
-  private async positionOf(after?: string): Promise<bigint> {
-    if (after === 'start') return 0n;
+  private async positionOf(after?: string): Promise<number> {
+    if (after === 'start') return 0;
     if (after === undefined) return this.feed.catchUp();
     // A webhook or JetStream may have brought it before it was numbered.
     await this.feed.catchUp();
@@ -94,7 +94,7 @@ export class EventStreamService implements OnModuleDestroy {
     return event.position;
   }
 
-  private async *follow(reader: Reader, start: bigint, ending: AbortSignal): AsyncGenerator<string> {
+  private async *follow(reader: Reader, start: number, ending: AbortSignal): AsyncGenerator<string> {
     yield 'retry: 2000\n\n';
     let [after, spokeAt] = [start, Date.now()];
     while (!ending.aborted) {
@@ -118,8 +118,8 @@ export class EventStreamService implements OnModuleDestroy {
   private async read(
     caller: Caller,
     { projectId, types }: Reader,
-    after: bigint,
-    upTo: bigint,
+    after: number,
+    upTo: number,
   ): Promise<PublicEventRow[]> {
     const readable = caller.siteAdmin ? undefined : await this.access.projectIds(caller);
     return this.db.publicEvent.findMany({

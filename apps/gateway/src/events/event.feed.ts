@@ -1,6 +1,6 @@
 import { Pump } from '@larmor/bus';
 import { Database, lockName } from '@larmor/db';
-import { wakeWebhook } from '@larmor/pacs';
+import { wakeWebhook } from '@larmor/webhooks';
 import { Injectable, type OnApplicationBootstrap, type OnModuleDestroy } from '@nestjs/common';
 import { EventEmitter } from 'node:events';
 
@@ -15,7 +15,7 @@ const BATCH = 1000;
 export class EventFeed implements OnApplicationBootstrap, OnModuleDestroy {
   /** Emits `advanced` when `position` moves, whichever replica moved it. */
   readonly changes = new EventEmitter().setMaxListeners(0);
-  position = 0n;
+  position = 0;
   private readonly pump = new Pump('number public events', () => this.advance());
   private timer?: NodeJS.Timeout;
 
@@ -31,9 +31,9 @@ export class EventFeed implements OnApplicationBootstrap, OnModuleDestroy {
   }
 
   /** Numbers all that has committed by now, so that what happens from now on is told from it. */
-  async catchUp(): Promise<bigint> {
+  async catchUp(): Promise<number> {
     for (;;) {
-      const [{ last, isBehind }] = await this.db.$queryRaw<[{ last: bigint; isBehind: boolean }]>`
+      const [{ last, isBehind }] = await this.db.$queryRaw<[{ last: number; isBehind: boolean }]>`
         SELECT coalesce(max(position), 0) AS last, EXISTS (SELECT FROM public_event WHERE position IS NULL) AS "isBehind"
         FROM public_event WHERE position IS NOT NULL`;
       if (!isBehind) return last;
@@ -49,11 +49,11 @@ export class EventFeed implements OnApplicationBootstrap, OnModuleDestroy {
     this.changes.emit('advanced');
   }
 
-  private numberBatch(): Promise<{ count: number; last: bigint | null }> {
-    return this.db.$transaction(async (tx) => {
+  private numberBatch(): Promise<{ count: number; last: number | null }> {
+    return this.db.inTransaction(async (tx) => {
       await lockName(tx, 'public events');
       const [{ webhookIds, ...numbered }] = await tx.$queryRaw<
-        [{ count: number; last: bigint | null; webhookIds: string[] }]
+        [{ count: number; last: number | null; webhookIds: string[] }]
       >`
         WITH next AS (
           SELECT id, nextval('public_event_position') AS position

@@ -10,9 +10,9 @@ import {
   type Webhook,
   type WebhookDelivery,
 } from '@larmor/contracts';
-import { Database, lockName, type WebhookRow } from '@larmor/db';
+import { Database, lockName } from '@larmor/db';
 import { sitePathOf } from '@larmor/hierarchy';
-import { wakeWebhook } from '@larmor/pacs';
+import { wakeWebhook, type WebhookRow } from '@larmor/webhooks';
 import { Injectable } from '@nestjs/common';
 import { randomBytes } from 'node:crypto';
 import { AccessService } from '../access/access.service';
@@ -50,7 +50,7 @@ export class WebhookService {
 
   async remove(caller: Caller, id: string): Promise<void> {
     await this.require(caller, 'remove webhooks', id);
-    await this.db.$transaction(async (tx) => {
+    await this.db.inTransaction(async (tx) => {
       await lockName(tx, 'public events');
       await tx.webhook.deleteMany({ where: { id } });
     });
@@ -77,7 +77,7 @@ export class WebhookService {
 
   async retry(caller: Caller, id: string): Promise<{ retried: number }> {
     await this.require(caller, 'retry webhooks', id);
-    return this.db.$transaction(async (tx) => {
+    return this.db.inTransaction(async (tx) => {
       // A webhook is locked before its deliveries.
       await tx.$executeRaw`SELECT FROM webhook WHERE id = ${id}::uuid FOR NO KEY UPDATE`;
       const retried = await tx.$executeRaw`

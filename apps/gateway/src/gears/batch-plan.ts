@@ -1,8 +1,8 @@
 // Puts the resolver to every selected acquisition or session, with a few queries for each thousand.
 import { badRequest, type BatchPreview, type FileEntry, type JsonObject } from '@larmor/contracts';
-import { Prisma, type ContainerRow, type FileRow, type Queries } from '@larmor/db';
+import { Prisma, type Queries } from '@larmor/db';
 import { GEAR_LIMITS, type InputResolver } from '@larmor/gears';
-import { lineagesOf, toContainer, toFile, toPlace } from '@larmor/hierarchy';
+import { lineagesOf, toContainer, toFile, toPlace, type ContainerRow, type FileRow } from '@larmor/hierarchy';
 import { fingerprintOf, type PlannedJob } from '@larmor/jobs';
 import { formatCount } from '@larmor/text';
 

@@ -90,7 +90,7 @@ export class BatchService {
   async confirm(caller: Caller, id: string): Promise<Batch> {
     const { ownerId, gearId, config, projectIds } = await this.steerable(caller, id);
     if (ownerId !== caller.id) throw forbidden('Only the user who previewed a batch can confirm it.');
-    await this.db.$transaction(async (tx) => {
+    await this.db.inTransaction(async (tx) => {
       // A second confirmation waits here for the first, and then finds nothing to do.
       const [batch] = await tx.$queryRaw<
         { plan: PlannedJob[] }[]
@@ -130,7 +130,7 @@ export class BatchService {
       where: { batchId: id, projectId: { in: projectIds }, state: 'failed', nextJobId: null },
       select: { id: true },
     });
-    await this.db.$transaction((tx) =>
+    await this.db.inTransaction((tx) =>
       retryJobs(
         tx,
         failed.map((job) => job.id),

@@ -131,7 +131,7 @@ export class CollectionService {
 
   private naming<T>(label: string | undefined, work: (tx: Queries) => Promise<T>): Promise<T> {
     return this.db
-      .$transaction(work)
+      .inTransaction(work)
       .catch((error) =>
         Promise.reject(
           isUniqueViolation(error)

@@ -1,8 +1,16 @@
 // The reads that Flywheel's fw-gear package makes through Flywheel's SDK before it writes .metadata.json. They are
 // outside the route table because their paths and shapes are not Larmor's to choose.
 import { idSchema, notFound, type JsonObject } from '@larmor/contracts';
-import { Database, type ContainerRow, type FileRow } from '@larmor/db';
-import { lineageOf, liveContainer, LIVE, toContainer, toFile } from '@larmor/hierarchy';
+import { Database } from '@larmor/db';
+import {
+  lineageOf,
+  LIVE,
+  liveContainer,
+  toContainer,
+  toFile,
+  type ContainerRow,
+  type FileRow,
+} from '@larmor/hierarchy';
 import { Controller, Get, Param, Req } from '@nestjs/common';
 import { AccessService } from '../access/access.service';
 import type { AuthenticatedRequest, Caller } from '../access/caller';

@@ -46,7 +46,7 @@ export class JobService {
     // Read before the log, so that nothing can come after what is called its end. A runner may still write after a cancel.
     const { finishedAt, heartbeatAt, state } = await this.find(caller, 'read data', id);
     const pieces = await this.db.jobLog.findMany({
-      where: { jobId: id, id: { gt: BigInt(cursor) } },
+      where: { jobId: id, id: { gt: Number(cursor) } },
       orderBy: { id: 'asc' },
       take: LOG_PIECES,
     });
@@ -67,7 +67,7 @@ export class JobService {
   async retry(caller: Caller, id: string): Promise<Job> {
     await this.find(caller, 'run gears', id);
     requirePerson(caller, 'start jobs');
-    await this.db.$transaction((tx) => retryJobs(tx, [id], { ownerId: caller.id }));
+    await this.db.inTransaction((tx) => retryJobs(tx, [id], { ownerId: caller.id }));
     const { nextJobId, state } = await this.find(caller, 'run gears', id);
     if (!nextJobId)
       throw conflict(`The job is ${state}. Only one that failed or was cancelled can be retried.`);

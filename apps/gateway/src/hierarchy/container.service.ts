@@ -5,7 +5,7 @@ import {
   type Page,
   type TreeQuery,
 } from '@larmor/contracts';
-import { Database, lockName, type ContainerRow } from '@larmor/db';
+import { Database, lockName } from '@larmor/db';
 import {
   createContainer,
   createGroup,
@@ -17,6 +17,7 @@ import {
   scopeIdOf,
   toContainer,
   updateContainer,
+  type ContainerRow,
 } from '@larmor/hierarchy';
 import { Injectable } from '@nestjs/common';
 import { AccessService } from '../access/access.service';
@@ -36,7 +37,7 @@ export class ContainerService {
     caller: Caller,
     { group: groupLabel, label }: { group: string; label: string },
   ): Promise<Container> {
-    const project = await this.db.$transaction(async (tx) => {
+    const project = await this.db.inTransaction(async (tx) => {
       await lockName(tx, `group ${groupLabel}`);
       const existing = await tx.container.findFirst({
         where: { level: 'group', label: groupLabel, ...LIVE },
@@ -90,7 +91,7 @@ export class ContainerService {
     container: ContainerRow,
     work: (change: HierarchyChange, current: ContainerRow) => Promise<T>,
   ): Promise<T> {
-    return this.db.$transaction(async (tx) => {
+    return this.db.inTransaction(async (tx) => {
       const change = await HierarchyChange.begin(tx, scopeIdOf(container));
       return work(change, await liveContainer(tx, container.id));
     });

@@ -9,7 +9,7 @@ import {
   type PageQuery,
   type TreeQuery,
 } from '@larmor/contracts';
-import { Database, type FileRow } from '@larmor/db';
+import { Database } from '@larmor/db';
 import {
   deleteFile,
   HierarchyChange,
@@ -18,6 +18,7 @@ import {
   toFileSummary,
   toFileVersion,
   updateFile,
+  type FileRow,
 } from '@larmor/hierarchy';
 import { Injectable } from '@nestjs/common';
 import { AccessService } from '../access/access.service';
@@ -73,7 +74,7 @@ export class FileService {
     file: FileRow,
     work: (change: HierarchyChange, current: FileRow) => Promise<T>,
   ): Promise<T> {
-    return this.db.$transaction(async (tx) => {
+    return this.db.inTransaction(async (tx) => {
       const change = await HierarchyChange.begin(tx, file.projectId);
       const current = await tx.file.findFirst({ where: { id: file.id, ...LIVE } });
       if (!current) throw notFound('The file has been deleted.');

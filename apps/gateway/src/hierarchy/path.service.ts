@@ -8,8 +8,8 @@ import {
   parseSitePath,
   type ResolvedPath,
 } from '@larmor/contracts';
-import { Database, type ContainerRow } from '@larmor/db';
-import { fileNamed, LIVE, toContainer, toFile } from '@larmor/hierarchy';
+import { Database } from '@larmor/db';
+import { fileNamed, LIVE, toContainer, toFile, type ContainerRow } from '@larmor/hierarchy';
 import { didYouMean } from '@larmor/text';
 import { Injectable } from '@nestjs/common';
 import type { Caller } from '../access/caller';

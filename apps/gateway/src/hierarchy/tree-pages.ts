@@ -1,6 +1,7 @@
 // A page of what is in a container, read in the order of an index however much is there.
 import type { PageQuery, TreeQuery } from '@larmor/contracts';
-import { Prisma, type ContainerRow, type FileRow, type Queries } from '@larmor/db';
+import { Prisma, type Queries } from '@larmor/db';
+import type { ContainerRow, FileRow } from '@larmor/hierarchy';
 import type { AccessService } from '../access/access.service';
 import type { Caller } from '../access/caller';
 import { textAfter } from '../http/paging';

@@ -8,8 +8,8 @@ export interface Download {
   name: string;
   blobKey: string;
   /** Where it starts in the blob, if not at the start. */
-  offset?: bigint;
-  size: bigint;
+  offset?: number;
+  size: number;
   hash: string;
 }
 
@@ -25,7 +25,7 @@ export interface RangedFile {
 export class BlobSender {
   constructor(private readonly blobs: BlobStore) {}
 
-  send(reply: FastifyReply, { name, blobKey, hash, size, offset: start = 0n }: Download): Promise<void> {
+  send(reply: FastifyReply, { name, blobKey, hash, size, offset: start = 0 }: Download): Promise<void> {
     return sendInRanges(reply, {
       ...{ name, size: Number(size), tag: hash },
       open: ({ offset, length }) => this.blobs.stream(blobKey, { offset: Number(start) + offset, length }),

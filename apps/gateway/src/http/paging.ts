@@ -97,14 +97,14 @@ export function idAfter({ cursor }: Pick<PageQuery, 'cursor'>): string {
 
 export const BY_SERIAL = order(
   z.int(),
-  (row: { id: bigint }) => Number(row.id),
+  (row: { id: number }) => Number(row.id),
   (id) => ({ id: { gt: id } }),
   { id: 'asc' },
 );
 
 export const LATEST_FIRST = order(
   z.tuple([z.iso.datetime(), z.int()]),
-  (row: { at: Date; id: bigint }) => [row.at.toISOString(), Number(row.id)] as [string, number],
+  (row: { at: Date; id: number }) => [row.at.toISOString(), Number(row.id)] as [string, number],
   ([at, id]) => ({ at: { lte: at }, NOT: { at, id: { gte: id } } }),
   [{ at: 'desc' }, { id: 'desc' }] as object[],
 );

@@ -14,10 +14,10 @@ import {
   type PageQuery,
   type StudySearch,
 } from '@larmor/contracts';
-import { Database, lockName, type ContainerRow, type PacsNodeRow } from '@larmor/db';
+import { Database, lockName } from '@larmor/db';
 import { echo, PeerError, pingWebPeer } from '@larmor/dicom-net';
-import { LIVE, sitePathOf } from '@larmor/hierarchy';
-import { allows, granteesOf, peerOf, routesOf, searchPacs, webPeerOf } from '@larmor/pacs';
+import { LIVE, sitePathOf, type ContainerRow } from '@larmor/hierarchy';
+import { allows, granteesOf, peerOf, routesOf, searchPacs, webPeerOf, type PacsNodeRow } from '@larmor/pacs';
 import { Injectable } from '@nestjs/common';
 import { AccessService } from '../access/access.service';
 import type { Caller } from '../access/caller';
@@ -62,7 +62,7 @@ export class PacsService {
       requestsPerMinute: node.requests_per_minute,
       ownerId: caller.id,
     };
-    const row = await this.db.$transaction(async (tx) => {
+    const row = await this.db.inTransaction(async (tx) => {
       await lockName(tx, `pacs ${label}`);
       const existing = await tx.pacsNode.findFirst({ where: { label, ...LIVE } });
       if (existing && !node.replace)

@@ -1,6 +1,7 @@
 // A request's outcome follows from its imports, so the two reports never disagree.
 import type { Pull, PullRequest } from '@larmor/contracts';
-import { Prisma, type PullRequestRow, type Queries } from '@larmor/db';
+import { Prisma, type Queries } from '@larmor/db';
+import type { PullRequestRow } from '@larmor/pacs';
 
 type FileCounts = Pull['files'];
 
@@ -37,9 +38,9 @@ export function requestOutcomes(
   return db.$queryRaw`${outcomesOf(pullId)} AND request.id > ${after}::bigint ORDER BY request.id LIMIT ${take}`;
 }
 
-export async function failedRequestIds(db: Queries, pullId: string): Promise<bigint[]> {
+export async function failedRequestIds(db: Queries, pullId: string): Promise<number[]> {
   const rows = await db.$queryRaw<
-    { id: bigint }[]
+    { id: number }[]
   >`SELECT id FROM (${outcomesOf(pullId)}) outcome WHERE status = 'failed'`;
   return rows.map(({ id }) => id);
 }

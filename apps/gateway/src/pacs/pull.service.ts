@@ -12,8 +12,9 @@ import {
   type PullRequest,
   type StudyReady,
 } from '@larmor/contracts';
-import { Database, insertRows, type ContainerRow, type PullRow, type Queries } from '@larmor/db';
-import { lockPull, queryOf, scheduleStep, studiesOf } from '@larmor/pacs';
+import { Database, insertRows, type Queries } from '@larmor/db';
+import type { ContainerRow } from '@larmor/hierarchy';
+import { lockPull, queryOf, scheduleStep, studiesOf, type PullRow } from '@larmor/pacs';
 import { Injectable } from '@nestjs/common';
 import { AccessService } from '../access/access.service';
 import type { Caller } from '../access/caller';
@@ -40,7 +41,7 @@ export class PullService {
       'pull',
       pacs_id,
     );
-    const id = await this.db.$transaction(async (tx) => {
+    const id = await this.db.inTransaction(async (tx) => {
       const pull = await tx.pull.create({ data: { nodeId: node.id, projectId, ownerId: caller.id } });
       await insertRows(
         tx,
@@ -95,7 +96,7 @@ export class PullService {
   async resume(caller: Caller, id: string): Promise<Pull> {
     const { project, nodeId } = await this.owned(caller, 'import data', id);
     await this.nodes.usableBy(caller, project, 'pull', nodeId);
-    await this.db.$transaction(async (tx) => {
+    await this.db.inTransaction(async (tx) => {
       const pull = await lockPull(tx, id);
       if (pull.status === 'running' && !(await parkedStepOf(tx, pull))) return;
       if ((await tx.pullRequest.count({ where: { pullId: id, query: { not: null } } })) === 0)
@@ -108,7 +109,7 @@ export class PullService {
   }
 
   /** Only the studies that did not come, if those are known. Otherwise it starts again from its query. */
-  private async reopen(tx: Queries, id: bigint): Promise<void> {
+  private async reopen(tx: Queries, id: number): Promise<void> {
     const waiting =
       studiesOf(await tx.pullRequest.findUniqueOrThrow({ where: { id } }), this.secret)?.failed ?? [];
     const studies = waiting.length > 0 ? this.secret.encrypt(JSON.stringify({ waiting, failed: [] })) : null;

@@ -8,16 +8,19 @@ import {
   type Page,
   type PageQuery,
 } from '@larmor/contracts';
-import {
-  Database,
-  type PacsNodeRow,
-  type Queries,
-  type TransferBatchRow,
-  type TransferRow,
-} from '@larmor/db';
+import { Database, type Queries } from '@larmor/db';
 import { readChunks } from '@larmor/dicom';
 import { LIVE } from '@larmor/hierarchy';
-import { importBatches, lockTransfersOf, packedSource, parseRoutingString, routingOf } from '@larmor/pacs';
+import {
+  importBatches,
+  lockTransfersOf,
+  packedSource,
+  parseRoutingString,
+  routingOf,
+  type PacsNodeRow,
+  type TransferBatchRow,
+  type TransferRow,
+} from '@larmor/pacs';
 import { BlobStore } from '@larmor/storage';
 import { Injectable } from '@nestjs/common';
 import type { Caller } from '../access/caller';
@@ -101,7 +104,7 @@ export class TransferService {
   /** `work` takes the batches away. Instances that come later make a new transfer. */
   private async ending<T>(id: string, work: (tx: Queries, transfer: Held) => Promise<T>): Promise<T> {
     const { nodeId } = await held(this.db, id);
-    return this.db.$transaction(async (tx) => {
+    return this.db.inTransaction(async (tx) => {
       await lockTransfersOf(tx, nodeId);
       const result = await work(tx, await held(tx, id));
       await tx.transfer.delete({ where: { id } });

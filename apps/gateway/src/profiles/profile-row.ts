@@ -1,6 +1,5 @@
 import type { SiteSecret } from '@larmor/config';
 import { badRequest, type NewDeidProfile } from '@larmor/contracts';
-import type { DeidProfileRow } from '@larmor/db';
 import {
   Deidentifier,
   keyFingerprint,
@@ -9,6 +8,7 @@ import {
   requireRealSalt,
   validateLookupTable,
 } from '@larmor/deid';
+import type { DeidProfileRow } from '@larmor/profiles';
 
 type Values = Partial<Pick<DeidProfileRow, 'name' | 'lookupTable' | 'keyFingerprint'>> & { text: string };
 

@@ -6,9 +6,10 @@ import {
   type Page,
   type PageQuery,
 } from '@larmor/contracts';
-import { Database, lockName, type ContainerRow, type DeidProfileRow } from '@larmor/db';
+import { Database, lockName } from '@larmor/db';
 import { loadProfile, redactSecrets } from '@larmor/deid';
-import { profileInForce } from '@larmor/runs';
+import type { ContainerRow } from '@larmor/hierarchy';
+import { profileInForce, type DeidProfileRow } from '@larmor/profiles';
 import { Injectable } from '@nestjs/common';
 import { AccessService } from '../access/access.service';
 import type { Caller } from '../access/caller';
@@ -32,7 +33,7 @@ export class ProfileService {
     const container = await this.managed(caller, scope);
     const containerId = container?.id ?? null;
     const values = profileRow({ text, lookup_table }, this.secret);
-    const row = await this.db.$transaction(async (tx) => {
+    const row = await this.db.inTransaction(async (tx) => {
       await lockName(tx, `profile of ${containerId}`);
       const last = await tx.deidProfile.findFirst({
         where: { containerId, ...VERSIONED },

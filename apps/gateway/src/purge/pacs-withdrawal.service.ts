@@ -1,8 +1,17 @@
 // What a purge does about a subject's patient in pulls, and in transfers that are in no import yet.
 import { SiteSecret } from '@larmor/config';
 import type { PullQuery } from '@larmor/contracts';
-import { Database, type ContainerRow, type PullRequestRow, type Queries, type TransferRow } from '@larmor/db';
-import { holdTransfer, lockPull, lockTransfersOf, queryOf, scheduleStep } from '@larmor/pacs';
+import { Database, type Queries } from '@larmor/db';
+import type { ContainerRow } from '@larmor/hierarchy';
+import {
+  holdTransfer,
+  lockPull,
+  lockTransfersOf,
+  queryOf,
+  scheduleStep,
+  type PullRequestRow,
+  type TransferRow,
+} from '@larmor/pacs';
 import { BlobStore } from '@larmor/storage';
 import { Injectable } from '@nestjs/common';
 import { studyOf } from '../pacs/transfer-content';
@@ -64,14 +73,14 @@ export class PacsWithdrawalService {
 
   /** Those that name the subject or its patient, or that asked for one study and got theirs. */
   private async requestsFor(subjects: ContainerRow[]): Promise<PullRequestRow[]> {
-    const fulfilled = await this.db.$queryRaw<{ id: bigint }[]>`
+    const fulfilled = await this.db.$queryRaw<{ id: number }[]>`
       SELECT DISTINCT "pullRequestId" AS id FROM run JOIN import_item item ON item."runId" = run.id
       LEFT JOIN file ON file.id = item."fileId" LEFT JOIN container ON container.id = file."parentId"
       WHERE run."projectId" = ANY (${projectIdsOf(subjects)}::uuid[]) AND "pullRequestId" IS NOT NULL
         AND ("subjectId" = ANY (${subjects.map(({ id }) => id)}::uuid[])
           OR source->>'subject' = ANY (${subjects.flatMap(({ sourceKey }) => sourceKey ?? [])}::text[]))`;
     const fulfilledIds = new Set(fulfilled.map(({ id }) => id));
-    const isTheirs = (id: bigint, { patient_id, subject, accession, study_uid }: PullQuery): boolean =>
+    const isTheirs = (id: number, { patient_id, subject, accession, study_uid }: PullQuery): boolean =>
       this.isPatientOf(subjects, patient_id) ||
       subjects.some(({ label }) => label === subject) ||
       (fulfilledIds.has(id) && Boolean(patient_id ?? accession ?? study_uid));

@@ -2,8 +2,8 @@ import { publish } from '@larmor/bus';
 import { SiteSecret } from '@larmor/config';
 import { badRequest, idInSegment, notFound, parseSitePath, type Purge } from '@larmor/contracts';
 import { purgeVersions, requestTask } from '@larmor/datasets';
-import { Database, type ContainerRow, type Queries } from '@larmor/db';
-import { eraseDeleted, eraseSubjects } from '@larmor/hierarchy';
+import { Database, type Queries } from '@larmor/db';
+import { eraseDeleted, eraseSubjects, type ContainerRow } from '@larmor/hierarchy';
 import { Injectable } from '@nestjs/common';
 import type { Caller } from '../access/caller';
 import { may, requirePermission } from '../access/permissions';
@@ -55,7 +55,7 @@ export class PurgeService {
       return result;
     };
     return this.db
-      .$transaction(work)
+      .inTransaction(work)
       .catch((error) => (error instanceof DryRunEnded ? error.purge : Promise.reject(error)));
   }
 

@@ -1,8 +1,10 @@
 // What a purge does to imports and exports.
 import { publish } from '@larmor/bus';
 import type { Purge } from '@larmor/contracts';
-import { Prisma, type ContainerRow, type Queries } from '@larmor/db';
-import { abandonRun, lockRun, OPEN_ITEM } from '@larmor/runs';
+import { Prisma, type Queries } from '@larmor/db';
+import { abandonExport } from '@larmor/exports';
+import type { ContainerRow } from '@larmor/hierarchy';
+import { lockRun } from '@larmor/runs';
 
 const PURGED = '(purged)';
 
@@ -23,7 +25,7 @@ export async function withdrawFromRuns(
   })) {
     const run = await lockRun(tx, runId);
     if (run.kind === 'export') {
-      await abandonRun(tx, run, 'purged');
+      await abandonExport(tx, run, 'purged');
       continue;
     }
     const data = {
@@ -33,7 +35,10 @@ export async function withdrawFromRuns(
       path: PURGED,
       destination: null,
     };
-    await tx.importItem.updateMany({ where: { runId, ...OPEN_ITEM, OR: ofSubject }, data });
+    await tx.importItem.updateMany({
+      where: { runId, status: { in: ['pending', 'held'] }, OR: ofSubject },
+      data,
+    });
     await publish(tx, 'import.advanced', { run_id: runId });
   }
   const keys = subjects.flatMap(({ sourceKey }) => sourceKey ?? []);

@@ -9,10 +9,11 @@ import {
   type PageQuery,
   type VerifiedItem,
 } from '@larmor/contracts';
-import { Database, type ExportItemRow } from '@larmor/db';
+import { Database } from '@larmor/db';
+import { contentOfItem, recordExportOutcomes, toDeliverable, type ExportItemRow } from '@larmor/exports';
 import { verify, wasDelivered } from '@larmor/external-storage';
-import { contentOfItem, openPlace, recordExportOutcomes, storagePlaceOf, toDeliverable } from '@larmor/runs';
 import { BlobStore } from '@larmor/storage';
+import { openPlace, storagePlaceOf } from '@larmor/storages';
 import { Injectable } from '@nestjs/common';
 import { createHash } from 'node:crypto';
 import { basename } from 'node:path/posix';
@@ -67,13 +68,13 @@ export class ExportContentService {
   async recordOutcomes(caller: Caller, runId: string, outcomes: ExportOutcomes): Promise<void> {
     const { storageId, pacsNodeId } = await this.exporter.owned(caller, runId);
     if (storageId ?? pacsNodeId) throw conflict('The site writes this export itself.');
-    await this.db.$transaction((tx) => recordExportOutcomes(tx, runId, outcomes));
+    await this.db.inTransaction((tx) => recordExportOutcomes(tx, runId, outcomes));
   }
 
   async verify(caller: Caller, runId: string, query: PageQuery): Promise<Page<VerifiedItem>> {
     const run = await this.exporter.owned(caller, runId);
     const storage = await this.storages.usableBy(run.project, 'read', run.options as { storage_id?: string });
-    const place = storagePlaceOf({ ...run, storage: storage ?? null });
+    const place = storage && (await storagePlaceOf(this.db, { ...run, storageId: storage.id }));
     if (!place || run.dryRun)
       throw conflict('The site did not write this export, so it has nothing to check.');
     const rows = await this.db.exportItem.findMany(
@@ -129,7 +130,7 @@ export class ExportContentService {
       throw conflict('The export has ended.');
     yield* zip.end();
     const outcomes = ids.map((id) => ({ id, status: 'done' as const }));
-    await this.db.$transaction((tx) => recordExportOutcomes(tx, runId, { outcomes, deleted: [] }));
+    await this.db.inTransaction((tx) => recordExportOutcomes(tx, runId, { outcomes, deleted: [] }));
   }
 
   private async checkedCrc(row: ExportItemRow): Promise<number> {

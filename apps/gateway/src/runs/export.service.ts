@@ -11,10 +11,13 @@ import {
   type Page,
   type ProjectQuery,
 } from '@larmor/contracts';
-import { Database, type ExportItemRow, type Queries, type RunRow, type StorageRow } from '@larmor/db';
+import { Database, type Queries } from '@larmor/db';
+import type { ExportItemRow } from '@larmor/exports';
 import { DeletionRefused, requireDeletablePlace } from '@larmor/external-storage';
 import { LIVE, liveContainer, takeSnapshot } from '@larmor/hierarchy';
 import { ExportRules } from '@larmor/patterns';
+import type { RunRow } from '@larmor/runs';
+import type { StorageRow } from '@larmor/storages';
 import { Injectable } from '@nestjs/common';
 import { AccessService } from '../access/access.service';
 import type { Caller } from '../access/caller';
@@ -62,7 +65,7 @@ export class ExportService {
     const newProfile = deid_profile && profileRow(deid_profile, this.secret);
     const earlier = deid_profile_of ? await this.owned(caller, deid_profile_of) : undefined;
 
-    const run = await this.db.$transaction(async (tx) => {
+    const run = await this.db.inTransaction(async (tx) => {
       const profile =
         newProfile &&
         (await tx.deidProfile.create({ data: { ...newProfile, version: 0, retiredAt: new Date() } }));

@@ -1,7 +1,8 @@
 import { publish } from '@larmor/bus';
 import { conflict, type HeldDecision } from '@larmor/contracts';
 import { Database, type Prisma, type Queries } from '@larmor/db';
-import { lockRun, profileInForce } from '@larmor/runs';
+import { profileInForce } from '@larmor/profiles';
+import { lockRun } from '@larmor/runs';
 import { Injectable } from '@nestjs/common';
 import type { Caller } from '../access/caller';
 import { requirePermission } from '../access/permissions';
@@ -24,7 +25,7 @@ export class HeldService {
     const run = await this.runs.owned(caller, 'import data', 'import', runId);
     if (run.dryRun) throw conflict('A dry run keeps nothing to accept or reject.');
     const where = { runId, status: 'held' as const, code, id: item_ids && { in: item_ids } };
-    return this.db.$transaction(async (tx) => {
+    return this.db.inTransaction(async (tx) => {
       const { status } = await lockRun(tx, runId);
       if (status !== 'running' && status !== 'completed') return { resolved: 0 };
       // What a profile held has no staged copy: it is still as it came.

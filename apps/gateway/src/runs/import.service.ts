@@ -10,9 +10,11 @@ import {
   type Page,
   type ProjectQuery,
 } from '@larmor/contracts';
-import { Database, type ImportItemRow, type RunRow } from '@larmor/db';
+import { Database } from '@larmor/db';
+import { sealImport, type ImportItemRow, type ItemDetails } from '@larmor/imports';
 import { ImportRules } from '@larmor/intake';
-import { lockRun, profileInForce, sealImport, type ItemDetails } from '@larmor/runs';
+import { profileInForce } from '@larmor/profiles';
+import { lockRun, type RunRow } from '@larmor/runs';
 import { BlobStore, newIncomingKey, type Content } from '@larmor/storage';
 import { Injectable } from '@nestjs/common';
 import { AccessService } from '../access/access.service';
@@ -50,7 +52,7 @@ export class ImportService {
     const storageId = (await this.storages.usableBy(project, 'read', options))?.id;
     const deidProfileId = (await profileInForce(this.db, project))?.id;
 
-    const run = await this.db.$transaction(async (tx) => {
+    const run = await this.db.inTransaction(async (tx) => {
       const settings = { label, description, options, storageId, deidProfileId, dryRun: options.dry_run };
       const created = await tx.run.create({
         data: { kind: 'import', projectId, ownerId: caller.id, ...settings },
@@ -76,7 +78,7 @@ export class ImportService {
     if (run.status !== 'pending' || run.storageId || run.via) throw conflict(CLOSED);
     const blob = await this.blobs.put(newIncomingKey(runId), tar);
 
-    const outcome = await this.db.$transaction(async (tx) => {
+    const outcome = await this.db.inTransaction(async (tx) => {
       if ((await lockRun(tx, runId)).status !== 'pending') return conflict(CLOSED);
       const earlier = await tx.upload.findUnique({ where: { id } });
       if (earlier)
@@ -96,7 +98,7 @@ export class ImportService {
   async seal(caller: Caller, id: string): Promise<Import> {
     const run = await this.runs.owned(caller, 'import data', 'import', id);
     if (run.storageId) throw conflict('An import from a storage seals itself once the storage is listed.');
-    return this.describe(await this.db.$transaction(async (tx) => sealImport(tx, await lockRun(tx, id))));
+    return this.describe(await this.db.inTransaction(async (tx) => sealImport(tx, await lockRun(tx, id))));
   }
 
   async cancel(caller: Caller, id: string): Promise<Import> {

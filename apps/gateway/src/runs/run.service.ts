@@ -8,16 +8,12 @@ import {
   type Run,
   type RunItem,
 } from '@larmor/contracts';
-import {
-  Database,
-  Prisma,
-  type ContainerRow,
-  type ExportItemRow,
-  type ImportItemRow,
-  type RunRow,
-} from '@larmor/db';
+import { Database, Prisma } from '@larmor/db';
+import { abandonExport, type ExportItemRow } from '@larmor/exports';
+import type { ContainerRow } from '@larmor/hierarchy';
+import { abandonImport, type ImportItemRow } from '@larmor/imports';
 import { PatternError } from '@larmor/patterns';
-import { abandonRun, lockRun } from '@larmor/runs';
+import { lockRun, type RunRow } from '@larmor/runs';
 import { Injectable } from '@nestjs/common';
 import { AccessService } from '../access/access.service';
 import type { Caller } from '../access/caller';
@@ -77,12 +73,13 @@ export class RunService {
     return { ...page, items };
   }
 
-  async cancel({ id }: RunRow): Promise<RunRow> {
-    await this.db.$transaction(async (tx) => abandonRun(tx, await lockRun(tx, id), 'cancelled'));
+  async cancel({ id, kind }: RunRow): Promise<RunRow> {
+    const abandon = kind === 'import' ? abandonImport : abandonExport;
+    await this.db.inTransaction(async (tx) => abandon(tx, await lockRun(tx, id), 'cancelled'));
     return this.db.run.findUniqueOrThrow({ where: { id } });
   }
 
-  /** A page's worth of a run's items, and one more. In SQL, for the same reason as `hasPendingItems`. */
+  /** A page's worth of a run's items, and one more. In SQL, for the same reason as `hasPendingImportItems`. */
   items<Row>({ id, kind }: RunRow, query: ItemQuery): Promise<Row[]> {
     const { where, take } = BY_SERIAL.slice(query);
     const ofStatus = query.status ? Prisma.sql`AND status = ${query.status}::item_status` : Prisma.empty;

@@ -1,7 +1,8 @@
 // Sign-in by OpenID Connect's authorization code flow, with PKCE.
+import type { UserRow } from '@larmor/accounts';
 import { SignInSettings, SiteSecret, type OidcSettings } from '@larmor/config';
 import { API_PREFIX, LIMITS, Problem, ROUTES } from '@larmor/contracts';
-import { Database, type UserRow } from '@larmor/db';
+import { Database } from '@larmor/db';
 import { describeError, log } from '@larmor/telemetry';
 import { Injectable } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';

@@ -1,7 +1,8 @@
 // Browser sessions, and the two ways to start one that the site checks by itself.
+import type { UserRow } from '@larmor/accounts';
 import { SignInSettings } from '@larmor/config';
 import { Problem, type SignInLink, type User } from '@larmor/contracts';
-import { Database, type UserRow } from '@larmor/db';
+import { Database } from '@larmor/db';
 import { Injectable } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
 import type { AuthenticatedRequest, Caller } from '../access/caller';

@@ -7,7 +7,7 @@ import {
   type ProjectQuery,
   type Snapshot,
 } from '@larmor/contracts';
-import { Database, type SnapshotRow } from '@larmor/db';
+import { Database } from '@larmor/db';
 import {
   diffSnapshots,
   LIVE,
@@ -15,6 +15,7 @@ import {
   SnapshotReader,
   takeSnapshot,
   toSnapshot,
+  type SnapshotRow,
 } from '@larmor/hierarchy';
 import { Injectable } from '@nestjs/common';
 import { AccessService } from '../access/access.service';
@@ -31,7 +32,7 @@ export class SnapshotService {
 
   async create(caller: Caller, projectId: string, label?: string): Promise<Snapshot> {
     await this.access.project(caller, 'export data', projectId);
-    return toSnapshot(await this.db.$transaction((tx) => takeSnapshot(tx, projectId, label)));
+    return toSnapshot(await this.db.inTransaction((tx) => takeSnapshot(tx, projectId, label)));
   }
 
   async list(caller: Caller, query: ProjectQuery): Promise<Page<Snapshot>> {

@@ -10,7 +10,7 @@ import {
   type Storage,
 } from '@larmor/contracts';
 import { abandonPlaces } from '@larmor/datasets';
-import { Database, lockName, type ContainerRow, type StorageRow } from '@larmor/db';
+import { Database, lockName } from '@larmor/db';
 import {
   openStorage,
   overlaps,
@@ -18,7 +18,8 @@ import {
   StorageError,
   StorageUrlError,
 } from '@larmor/external-storage';
-import { LIVE, sitePathOf } from '@larmor/hierarchy';
+import { LIVE, sitePathOf, type ContainerRow } from '@larmor/hierarchy';
+import type { StorageRow } from '@larmor/storages';
 import { Injectable } from '@nestjs/common';
 import { AccessService } from '../access/access.service';
 import type { Caller } from '../access/caller';
@@ -49,7 +50,7 @@ export class StorageService {
       return parseStorageUrl(url);
     });
 
-    const row = await this.db.$transaction(async (tx) => {
+    const row = await this.db.inTransaction(async (tx) => {
       await lockName(tx, `storage ${label}`);
       const existing = await tx.storage.findFirst({ where: { label, ...LIVE } });
       if (existing && !replace)
@@ -87,7 +88,7 @@ export class StorageService {
       throw conflict(
         `The ${run.kind} ${run.id} still needs this storage. Cancel it, or resolve what it holds.`,
       );
-    await this.db.$transaction(async (tx) => {
+    await this.db.inTransaction(async (tx) => {
       const { count } = await tx.storage.updateMany({
         where: { id, ...LIVE },
         data: { url: '', deletedAt: new Date() },

@@ -1,6 +1,6 @@
 import { SiteConfig, SiteSecret } from '@larmor/config';
 import { PULL_LIMITS, type PullQuery } from '@larmor/contracts';
-import { Database, type PacsNodeRow, type PullRequestRow, type PullRow } from '@larmor/db';
+import { Database } from '@larmor/db';
 import { echo, PeerError } from '@larmor/dicom-net';
 import {
   allows,
@@ -11,6 +11,9 @@ import {
   scheduleStep,
   searchPacs,
   studiesOf,
+  type PacsNodeRow,
+  type PullRequestRow,
+  type PullRow,
   type StudyQueue,
 } from '@larmor/pacs';
 import { Injectable } from '@nestjs/common';
@@ -54,7 +57,7 @@ export class PullService {
       ? await this.advance(pull)
       : { end: { status: 'failed', error: NOT_ALLOWED } };
     if (end) await this.retriever.closeTransfersOf(id);
-    await this.db.$transaction(async (tx) => {
+    await this.db.inTransaction(async (tx) => {
       const current = await lockPull(tx, id);
       if (current.step !== step) return;
       if (request) await tx.pullRequest.updateMany({ where: { id: request.id }, data: request });

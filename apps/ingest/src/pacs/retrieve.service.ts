@@ -1,8 +1,18 @@
 import { publish } from '@larmor/bus';
 import { SiteConfig, SiteSecret } from '@larmor/config';
-import { Database, type PacsNodeRow, type PullRequestRow, type PullRow } from '@larmor/db';
+import { Database } from '@larmor/db';
 import { getStudy, moveStudy, type Retrieved } from '@larmor/dicom-net';
-import { lockTransfersOf, peerOf, pulledStudyKey, queryOf, Spooler, type WantedStudy } from '@larmor/pacs';
+import {
+  lockTransfersOf,
+  peerOf,
+  pulledStudyKey,
+  queryOf,
+  Spooler,
+  type PacsNodeRow,
+  type PullRequestRow,
+  type PullRow,
+  type WantedStudy,
+} from '@larmor/pacs';
 import { BlobStore } from '@larmor/storage';
 import { Injectable } from '@nestjs/common';
 
@@ -55,7 +65,7 @@ export class RetrieveService {
     const key = pulledStudyKey(this.secret, nodeId, uid);
     const { subject, session } = queryOf(request, this.secret) ?? {};
     const routing = this.secret.encrypt(JSON.stringify({ labels: { subject, session } }));
-    return this.db.$transaction(async (tx) => {
+    return this.db.inTransaction(async (tx) => {
       await lockTransfersOf(tx, nodeId);
       const open = await tx.transfer.findUnique({ where: { key } });
       if (open) return open.pullRequestId === request.id && !open.completeAt ? open.id : undefined;
@@ -69,7 +79,7 @@ export class RetrieveService {
   }
 
   private close(ids: string[], expected: number | null = null): Promise<void> {
-    return this.db.$transaction(async (tx) => {
+    return this.db.inTransaction(async (tx) => {
       const closed = await tx.$queryRaw<{ transfer_id: string }[]>`
         UPDATE transfer SET "completeAt" = now(), expected = ${expected}::int
         WHERE id = ANY (${ids}::uuid[]) AND "completeAt" IS NULL RETURNING id AS transfer_id`;

@@ -1,7 +1,8 @@
 // What a sender pushed may be the only copy, so what its import could not store goes back to being held.
-import { Prisma, type Database, type ImportItemRow, type RunRow } from '@larmor/db';
+import { Prisma, type Database } from '@larmor/db';
+import type { ImportItemRow } from '@larmor/imports';
 import { addBatch, holdTransfer, lockTransfersOf, newTransferKey, packFiles, type Pack } from '@larmor/pacs';
-import { lockRun } from '@larmor/runs';
+import { lockRun, type RunRow } from '@larmor/runs';
 import type { BlobStore, Content } from '@larmor/storage';
 
 /** An item like this keeps its upload until it has been returned, which clears its `uploadId`. */
@@ -25,7 +26,7 @@ export async function returnUnstored(
   for await (const pack of packFiles(blobs, newTransferKey, contentsOf(blobs, items))) packs.push(pack);
 
   const ids = items.map(({ id }) => id);
-  const isFirst = await db.$transaction(async (tx) => {
+  const isFirst = await db.inTransaction(async (tx) => {
     await lockTransfersOf(tx, nodeId);
     await lockRun(tx, runId);
     const kept =

@@ -1,6 +1,6 @@
 import { publish } from '@larmor/bus';
 import { SiteConfig, SiteSecret } from '@larmor/config';
-import { Database, type PacsNodeRow, type Queries } from '@larmor/db';
+import { Database, type Queries } from '@larmor/db';
 import {
   addBatch,
   HOLDS,
@@ -9,6 +9,7 @@ import {
   pulledStudyKey,
   routeTransfer,
   spoolPrefix,
+  type PacsNodeRow,
   type Route,
 } from '@larmor/pacs';
 import { BlobStore } from '@larmor/storage';
@@ -39,7 +40,7 @@ export class SortService implements OnModuleDestroy {
 
   /** Whoever closes a spool asks for its sorting, so that two sorts never copy the same raw bytes. */
   async closeIfAbandoned(id: string): Promise<void> {
-    await this.db.$transaction(async (tx) => {
+    await this.db.inTransaction(async (tx) => {
       const closed = await tx.$executeRaw`
         UPDATE spool SET "closedAt" = now() WHERE id = ${id}::uuid AND "closedAt" IS NULL AND "leaseUntil" <= now()`;
       if (closed > 0) return publish(tx, 'spool.due', { spool_id: id });
@@ -60,7 +61,7 @@ export class SortService implements OnModuleDestroy {
         routeBy: node.routeBy,
       });
       const packs = sorted.flatMap((series) => series.packs);
-      const isFirst = await this.db.$transaction(async (tx) => {
+      const isFirst = await this.db.inTransaction(async (tx) => {
         await lockTransfersOf(tx, node.id);
         if ((await tx.spool.updateMany({ where: { id, sorted: false }, data: { sorted: true } })).count === 0)
           return false;

@@ -1,12 +1,6 @@
 import { publish } from '@larmor/bus';
 import { SiteConfig, SiteSecret } from '@larmor/config';
-import {
-  Database,
-  type PacsNodeRow,
-  type Queries,
-  type TransferBatchRow,
-  type TransferRow,
-} from '@larmor/db';
+import { Database, type Queries } from '@larmor/db';
 import {
   allows,
   HOLDS,
@@ -15,6 +9,9 @@ import {
   lockTransfersOf,
   routingOf,
   type NewReceipt,
+  type PacsNodeRow,
+  type TransferBatchRow,
+  type TransferRow,
 } from '@larmor/pacs';
 import { Injectable } from '@nestjs/common';
 
@@ -35,7 +32,7 @@ export class TransferService {
   async importComplete(id: string): Promise<void> {
     const { nodeId } = (await this.db.transfer.findUnique({ where: { id } })) ?? {};
     if (!nodeId) return;
-    await this.db.$transaction(async (tx) => {
+    await this.db.inTransaction(async (tx) => {
       await lockTransfersOf(tx, nodeId);
       const transfer = await tx.transfer.findUnique({
         where: { id },
@@ -118,6 +115,6 @@ async function reportShortfall(tx: Queries, { pullRequestId, expected, batches }
   await failRequest(tx, pullRequestId, 'incomplete', reason);
 }
 
-async function failRequest(tx: Queries, id: bigint, code: string, reason: string): Promise<void> {
+async function failRequest(tx: Queries, id: number, code: string, reason: string): Promise<void> {
   await tx.pullRequest.updateMany({ where: { id, code: null }, data: { code, reason } });
 }

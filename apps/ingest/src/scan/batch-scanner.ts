@@ -1,5 +1,6 @@
 import type { EntryNote } from '@larmor/contracts';
 import { looksLikeDicom, readDicom, readHead, SNIFF_BYTES, type ByteSource } from '@larmor/dicom';
+import type { ItemDetails } from '@larmor/imports';
 import {
   ArchiveError,
   ImportRules,
@@ -11,7 +12,7 @@ import {
   type SourceFile,
   type Unpacking,
 } from '@larmor/intake';
-import { verdictOn, type ItemDetails } from '@larmor/runs';
+import { verdictOn } from '@larmor/profiles';
 import type { BlobInfo } from '@larmor/storage';
 import type { ThreadContext } from '@larmor/threads';
 import { assignUnit } from './assign-unit';

@@ -1,6 +1,7 @@
 import type { ImportOptions } from '@larmor/contracts';
-import type { InstanceSource, ItemDetails, PackedFile, StoragePlace, Verdict } from '@larmor/runs';
+import type { InstanceSource, ItemDetails, PackedFile, Verdict } from '@larmor/imports';
 import type { BlobInfo } from '@larmor/storage';
+import type { StoragePlace } from '@larmor/storages';
 
 export type ListedFile = { path: string } & (
   | { size: number; modified: string | Date; created?: string | Date; problem?: undefined }

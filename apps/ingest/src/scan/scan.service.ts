@@ -1,11 +1,13 @@
 import { publish } from '@larmor/bus';
 import { SiteConfig } from '@larmor/config';
 import type { ImportOptions } from '@larmor/contracts';
-import { Database, insertRows, Prisma, type Queries, type RunRow } from '@larmor/db';
-import { unmatchedWarnings } from '@larmor/patterns';
+import { Database, insertRows, Prisma, type Queries } from '@larmor/db';
+import type { PackedFile } from '@larmor/imports';
 import { ImportRules } from '@larmor/intake';
-import { lockRun, storagePlaceOf, type PackedFile } from '@larmor/runs';
+import { unmatchedWarnings } from '@larmor/patterns';
+import { lockRun, type RunRow } from '@larmor/runs';
 import { BlobStore } from '@larmor/storage';
+import { storagePlaceOf } from '@larmor/storages';
 import { recordFiles } from '@larmor/telemetry';
 import { ThreadPool } from '@larmor/threads';
 import { Injectable, type OnModuleDestroy } from '@nestjs/common';
@@ -34,7 +36,7 @@ export class ScanService implements OnModuleDestroy {
     });
     if (!upload || upload.scannedAt) return;
     const { runId, blobKey, unpacked, listing, run } = upload;
-    const place = storagePlaceOf(run);
+    const place = await storagePlaceOf(this.db, run);
     const batch = blobKey
       ? { blobKey, unpacked, packed: (listing ?? undefined) as PackedFile[] | undefined }
       : place && { place, files: run.finishedAt ? [] : (listing as ListedFile[]) };
@@ -47,7 +49,7 @@ export class ScanService implements OnModuleDestroy {
       options: run.options as ImportOptions,
     });
 
-    const recorded = await this.db.$transaction(async (tx) => {
+    const recorded = await this.db.inTransaction(async (tx) => {
       const current = await lockRun(tx, runId);
       const scanned = { scannedAt: new Date(), listing: Prisma.DbNull };
       if (
@@ -62,7 +64,7 @@ export class ScanService implements OnModuleDestroy {
   }
 
   async announceIfScanned(runId: string): Promise<void> {
-    await this.db.$transaction(async (tx) => announce(tx, await lockRun(tx, runId)));
+    await this.db.inTransaction(async (tx) => announce(tx, await lockRun(tx, runId)));
   }
 
   onModuleDestroy(): Promise<void> {

@@ -2,3 +2,4 @@
 export * from './dataset-files';
 export * from './tasks';
 export * from './withdraw';
+export type * from './tables';

@@ -4,16 +4,17 @@ import {
   LEVEL_FIELDS,
   LEVELS,
   type ContainerChange,
-  type JsonObject,
   type ContainerType,
+  type JsonObject,
 } from '@larmor/contracts';
-import { asJson, lockName, type ContainerRow, type Queries } from '@larmor/db';
+import { asJson, lockName, type Queries } from '@larmor/db';
 import { randomUUID } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
 import { HierarchyChange } from './hierarchy-change';
 import type { StoredFields } from './hierarchy.mappers';
 import { LIVE, liveContainer, subtreeOf } from './lookups';
 import { mergePatch, patchTags } from './metadata-patch';
+import type { ContainerRow } from './tables';
 
 export interface NewContainer {
   label: string;

@@ -1,5 +1,6 @@
 // Removes containers and files for good, with their versions and revisions.
-import type { ContainerRow, Queries } from '@larmor/db';
+import type { Queries } from '@larmor/db';
+import type { ContainerRow } from './tables';
 
 export interface Erased {
   fileIds: string[];

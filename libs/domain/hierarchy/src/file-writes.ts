@@ -1,20 +1,22 @@
 import { publish } from '@larmor/bus';
 import { badRequest, conflict, type FileChange, type JsonObject, type Origin } from '@larmor/contracts';
-import { asJson, insertRowsReturning, type ContainerRow, type FileRow, type Queries } from '@larmor/db';
+import { asJson, insertRows, type Queries } from '@larmor/db';
 import { fileTypeOf, mimetypeOf } from '@larmor/intake';
 import { isDeepStrictEqual } from 'node:util';
 import { v7 as uuidv7 } from 'uuid';
 import { requireSameProject } from './container-writes';
 import type { HierarchyChange } from './hierarchy-change';
 import { LIVE, liveContainer } from './lookups';
+import { findFiles } from './file-lookups';
 import { mergePatch, patchTags } from './metadata-patch';
+import type { ContainerRow, FileRow } from './tables';
 
 const FILES_PER_EVENT = 500;
 
 /** One version's bytes, which must already be durable. */
 export interface FileContent {
   blobKey: string;
-  size: number | bigint;
+  size: number;
   hash: string;
   zipMemberCount: number | null;
   origin: Origin;
@@ -59,7 +61,14 @@ export async function createFiles(
       revision: 1,
     };
   });
-  return recordVersions(change, await insertRowsReturning<FileRow>(change.tx, 'file', data));
+  await insertRows(change.tx, 'file', data);
+  return recordVersions(
+    change,
+    await findFiles(
+      change.tx,
+      data.map(({ id }) => id),
+    ),
+  );
 }
 
 /** The file keeps its name, tags and the info that people added; what is said of the new content replaces the old. */

@@ -1,6 +1,7 @@
 import { notFound } from '@larmor/contracts';
-import { insertRows, type ContainerRow, type FileRow, type Queries } from '@larmor/db';
+import { insertRows, type Queries } from '@larmor/db';
 import { toContainer, toFile } from './hierarchy.mappers';
+import type { ContainerRow, FileRow } from './tables';
 
 /**
  * One transaction's changes to one project (or to a group itself). It holds the project's lock, so what is read

@@ -9,7 +9,7 @@ import {
   type Origin,
   type Snapshot,
 } from '@larmor/contracts';
-import type { ContainerRow, FileRow, FileVersionRow, SnapshotRow } from '@larmor/db';
+import type { ContainerRow, FileRow, FileVersionRow, SnapshotRow } from './tables';
 
 export type StoredFields = ContainerFields & Pick<Container, 'gear_info' | 'job_id'>;
 

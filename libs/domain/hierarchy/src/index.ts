@@ -8,3 +8,6 @@ export * from './lookups';
 export * from './snapshot-database';
 export * from './snapshot-diff';
 export * from './snapshots';
+export type * from './tables';
+export * from './file-lookups';
+export * from './visibility';

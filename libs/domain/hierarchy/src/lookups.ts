@@ -1,11 +1,22 @@
 import { formatSitePath, notFound, type Place } from '@larmor/contracts';
-import type { ContainerRow, Prisma, Queries } from '@larmor/db';
+import { anyOf, type Prisma, type Queries } from '@larmor/db';
+import type { ContainerRow } from './tables';
 
 export const LIVE = { deletedAt: null };
 
+/** Deleted or not. */
+export async function findContainer(db: Queries, id: string): Promise<ContainerRow | undefined> {
+  return (await findContainers(db, [id]))[0];
+}
+
+/** Deleted or not, and in no order. */
+export function findContainers(db: Queries, ids: string[]): Promise<ContainerRow[]> {
+  return db.selectFrom('container').selectAll().where('id', '=', anyOf(ids)).execute();
+}
+
 export async function liveContainer(db: Queries, id: string): Promise<ContainerRow> {
-  const container = await db.container.findFirst({ where: { id, ...LIVE } });
-  if (!container) throw notFound('The container does not exist.');
+  const container = await findContainer(db, id);
+  if (!container || container.deletedAt) throw notFound('The container does not exist.');
   return container;
 }
 

@@ -1,6 +1,7 @@
 import type { Difference } from '@larmor/contracts';
-import { Prisma, type Queries, type SnapshotRow } from '@larmor/db';
+import { Prisma, type Queries } from '@larmor/db';
 import { isDeepStrictEqual } from 'node:util';
+import type { SnapshotRow } from './tables';
 
 type Data = Record<string, unknown>;
 

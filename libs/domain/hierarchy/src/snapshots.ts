@@ -1,8 +1,9 @@
 import { publish } from '@larmor/bus';
 import type { Container, ContainerType, FileEntry } from '@larmor/contracts';
-import type { Prisma, Queries, SnapshotRow } from '@larmor/db';
+import type { Prisma, Queries } from '@larmor/db';
 import { NIL as NIL_UUID } from 'uuid';
 import { liveContainer } from './lookups';
+import type { SnapshotRow } from './tables';
 
 const PAGE = 500;
 const TEXT_PAGE = 250;
@@ -31,6 +32,11 @@ export async function takeSnapshot(tx: Queries, projectId: string, label?: strin
   const snapshot = await tx.snapshot.create({ data });
   await publish(tx, 'snapshot.created', { project_id: projectId, snapshot_id: snapshot.id });
   return snapshot;
+}
+
+/** Deleted or not. */
+export function findSnapshot(db: Queries, id: string): Promise<SnapshotRow | undefined> {
+  return db.selectFrom('snapshot').selectAll().where('id', '=', id).executeTakeFirst();
 }
 
 /** A project as it was at a snapshot. Each method yields pages, in the same order every time. */

@@ -1,10 +1,6 @@
 import type { GearInfo } from '@larmor/contracts';
-import type { Prisma } from '@larmor/db';
 import { categoryOf, type Manifest } from '@larmor/gears';
-
-export type GearRow = Prisma.GearModel;
-export type JobRow = Prisma.JobModel;
-export type JobInputRow = Prisma.JobInputModel;
+import type { GearRow, JobInputRow, JobRow } from './tables';
 
 export const JOB_PARTS = { gear: true, inputs: { orderBy: { input: 'asc' } } } as const;
 export type WholeJob = JobRow & { gear: GearRow; inputs: JobInputRow[] };

@@ -5,3 +5,4 @@ export * from './job-state';
 export * from './job-work';
 export * from './queue-jobs';
 export * from './site-address';
+export type * from './tables';

@@ -2,7 +2,7 @@
 import { publish } from '@larmor/bus';
 import type { JsonObject } from '@larmor/contracts';
 import type { Prisma, Queries } from '@larmor/db';
-import type { JobRow } from './gear-rows';
+import type { JobRow } from './tables';
 import { queueJobs, type NewJob } from './queue-jobs';
 
 type EndedJob = JobRow & Pick<NewJob, 'inputs'>;

@@ -1,9 +1,9 @@
 // What goes into a job and what comes out, whether its runner is on this machine or in a pod.
 import type { SiteSecret } from '@larmor/config';
 import { formatGearKey, type JsonObject } from '@larmor/contracts';
-import type { FileVersionRow, Queries } from '@larmor/db';
+import type { Queries } from '@larmor/db';
 import { configFile, GEAR_LIMITS, GearError, inputsOf, type InputFile, type Manifest } from '@larmor/gears';
-import { lineageOf, LIVE, toFile, toFileVersion } from '@larmor/hierarchy';
+import { lineageOf, LIVE, toFile, toFileVersion, type FileVersionRow } from '@larmor/hierarchy';
 import { newBlobKey, type BlobStore, type Content } from '@larmor/storage';
 import { manifestOf, type WholeJob } from './gear-rows';
 import { jobKey } from './job-keys';

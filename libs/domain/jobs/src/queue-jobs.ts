@@ -3,7 +3,7 @@ import type { JsonObject } from '@larmor/contracts';
 import { insertRows, type Queries } from '@larmor/db';
 import { createHash, randomUUID } from 'node:crypto';
 import { v7 as uuidv7 } from 'uuid';
-import type { JobInputRow, JobRow } from './gear-rows';
+import type { JobInputRow, JobRow } from './tables';
 
 export interface PlannedJob {
   projectId: string;
@@ -38,7 +38,9 @@ export async function queueJobs(tx: Queries, jobs: NewJob[]): Promise<string[]> 
     const some = all.slice(start, start + ROWS_AT_ONCE);
     const rows = some.map(({ inputs, refusal, ruleChain = [], attempt = 1, losses = 0, ...job }) => ({
       ...{ ...job, ruleChain, attempt, losses },
-      ...(refusal ? { state: 'failed', reason: refusal, finishedAt: new Date() } : { state: 'pending' }),
+      ...(refusal
+        ? { state: 'failed' as const, reason: refusal, finishedAt: new Date() }
+        : { state: 'pending' as const }),
     }));
     await insertRows(tx, 'job', rows);
     await insertRows(

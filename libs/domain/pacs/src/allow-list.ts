@@ -1,6 +1,7 @@
-import type { PacsNodeRow, Queries } from '@larmor/db';
+import type { Queries } from '@larmor/db';
 import { lookup } from 'node:dns/promises';
 import { BlockList, isIP, isIPv6 } from 'node:net';
+import type { PacsNodeRow } from './tables';
 
 /** The node that may call under this AE title from this address. Of several, the oldest. */
 export async function senderAt(

@@ -8,4 +8,4 @@ export * from './route-transfer';
 export * from './routing-string';
 export * from './spooler';
 export * from './transfers';
-export * from './webhooks';
+export type * from './tables';

@@ -1,6 +1,7 @@
 import type { SiteConfig, SiteSecret } from '@larmor/config';
-import type { ContainerRow, PacsNodeRow } from '@larmor/db';
 import { PeerError, type Peer, type WebPeer } from '@larmor/dicom-net';
+import type { ContainerRow } from '@larmor/hierarchy';
+import type { PacsNodeRow } from './tables';
 
 export interface CalledRoute {
   called_ae: string;

@@ -1,4 +1,4 @@
-import type { PackedFile } from '@larmor/runs';
+import type { PackedFile } from '@larmor/imports';
 import type { BlobInfo, BlobStore, Content } from '@larmor/storage';
 
 const BATCH = { files: 1000, bytes: 256 * 1024 * 1024 };

@@ -1,7 +1,8 @@
 import { publish } from '@larmor/bus';
 import type { SiteSecret } from '@larmor/config';
 import type { PullQuery } from '@larmor/contracts';
-import type { PullRequestRow, PullRow, Queries } from '@larmor/db';
+import type { Queries } from '@larmor/db';
+import type { PullRequestRow, PullRow } from './tables';
 
 export interface WantedStudy {
   uid: string;

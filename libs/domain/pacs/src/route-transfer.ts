@@ -1,8 +1,10 @@
 import { parseSitePath } from '@larmor/contracts';
-import type { ContainerRow, PacsNodeRow, Queries } from '@larmor/db';
+import type { Queries } from '@larmor/db';
+import type { ContainerRow } from '@larmor/hierarchy';
 import type { GivenLabels } from '@larmor/intake';
 import { allows, routesOf } from './nodes';
 import { parseRoutingString } from './routing-string';
+import type { PacsNodeRow } from './tables';
 
 export const HOLDS = {
   'no-route': 'It has no routing string, and its called AE title leads to no project.',

@@ -84,7 +84,7 @@ class Spool {
     { nodeId, calledAe, retrieved }: Sender & { retrieved: boolean },
   ): Promise<Spool> {
     const [id, isLeased] = [randomUUID(), startLease()];
-    await db.$transaction(async (tx) => {
+    await db.inTransaction(async (tx) => {
       await tx.$executeRaw`
         INSERT INTO spool (id, "nodeId", "calledAe", retrieved, "leaseUntil")
         VALUES (${id}::uuid, ${nodeId}::uuid, ${calledAe}, ${retrieved}, now() + ${LEASE_MS} * interval '1 ms')`;
@@ -104,7 +104,7 @@ class Spool {
     const { id, count } = this;
     clearInterval(this.renewal);
     await this.journal.close();
-    await this.db.$transaction(async (tx) => {
+    await this.db.inTransaction(async (tx) => {
       const closed = await tx.$executeRaw`
         UPDATE spool SET "closedAt" = now(), acknowledged = ${count} WHERE id = ${id}::uuid AND "closedAt" IS NULL`;
       if (closed > 0) await publish(tx, 'spool.due', { spool_id: id });

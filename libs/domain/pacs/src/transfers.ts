@@ -2,20 +2,15 @@
 import { publish } from '@larmor/bus';
 import type { SiteSecret } from '@larmor/config';
 import { importOptionsSchema, type Import } from '@larmor/contracts';
-import {
-  asJson,
-  lockName,
-  type Queries,
-  type RunRow,
-  type TransferBatchRow,
-  type TransferRow,
-} from '@larmor/db';
-import { LABEL_BY_PROTOCOL, type GivenLabels } from '@larmor/intake';
-import { sealImport, type PackedFile } from '@larmor/runs';
-import { newIncomingKey, type BlobStore } from '@larmor/storage';
+import { asJson, lockName, type Queries } from '@larmor/db';
 import type { ByteSource } from '@larmor/dicom';
+import { sealImport, type PackedFile } from '@larmor/imports';
+import { LABEL_BY_PROTOCOL, type GivenLabels } from '@larmor/intake';
+import type { RunRow } from '@larmor/runs';
+import { newIncomingKey, type BlobStore } from '@larmor/storage';
 import { randomUUID } from 'node:crypto';
 import type { Pack } from './pack-files';
+import type { TransferBatchRow, TransferRow } from './tables';
 
 export interface TransferRouting {
   text?: string;

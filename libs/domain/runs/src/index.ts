@@ -1,10 +1,5 @@
-// The state of imports and exports, which the gateway and the workers both move along.
-export * from './export-items';
-export * from './import-items';
-export * from './profile-in-force';
-export * from './run-profile';
+// What imports, exports and purges have in common: a row that says how far each is, and counts of its files.
+export * from './run-lookups';
 export * from './run-state';
-export * from './run-storage';
-export * from './seal-import';
-export * from './search-attributes';
-export * from './staging';
+export * from './run-tally';
+export type * from './tables';

@@ -1,34 +1,34 @@
-import { publish } from '@larmor/bus';
-import { Prisma, type Queries, type RunRow } from '@larmor/db';
+// The steps in a run's life. All but `createRun` and those about parked events need the run locked.
+import { json, newId, NOW, type Queries, type Tables } from '@larmor/db';
+import { sql, type Insertable, type UpdateObject } from 'kysely';
+import type { RunRow, RunTable } from './tables';
 
-export const OPEN_ITEM = { status: { in: ['pending' as const, 'held' as const] } };
+export type NewRun = Omit<Insertable<RunTable>, 'id' | 'options'> & { options: object };
 
-/** Whoever changes a run or its items holds this lock, and takes it before the project's. It also puts off expiry. */
-export async function lockRun(tx: Queries, id: string): Promise<RunRow> {
-  const [run] = await tx.$queryRaw<
-    RunRow[]
-  >`UPDATE run SET "touchedAt" = now() WHERE id = ${id}::uuid RETURNING *`;
-  if (!run) throw new Error(`There is no run ${id}.`);
-  return run;
+export function createRun(tx: Queries, { options, ...run }: NewRun): Promise<RunRow> {
+  return tx
+    .insertInto('run')
+    .values({ ...run, id: newId(), options: json(options) })
+    .returningAll()
+    .executeTakeFirstOrThrow();
 }
 
-/** In SQL, because Postgres uses the index of open items only when the status is a literal. */
-export async function hasPendingItems(db: Queries, { id, kind }: RunRow): Promise<boolean> {
-  const found = await db.$queryRaw<unknown[]>`
-    SELECT 1 FROM ${Prisma.raw(`${kind}_item`)} WHERE "runId" = ${id}::uuid AND status = 'pending' LIMIT 1`;
-  return found.length > 0;
+/** Whoever changes a run's state holds this lock, and takes it before the project's. It also puts off expiry. */
+export function lockRun(tx: Queries, id: string): Promise<RunRow> {
+  return update(tx, id, { touchedAt: NOW });
 }
 
-/** Call with the run locked. */
-export async function completeIfSettled(tx: Queries, run: RunRow): Promise<void> {
-  if (run.status !== 'running' || (await hasPendingItems(tx, run))) return;
-  await tx.run.update({
-    where: { id: run.id },
-    data: { status: 'completed', error: null, finishedAt: new Date() },
-  });
-  await (run.kind === 'import'
-    ? publish(tx, 'import.completed', { project_id: run.projectId, import_id: run.id })
-    : publish(tx, 'export.completed', { project_id: run.projectId, export_id: run.id }));
+/** From pending to running. An import names the profile that it runs under. */
+export function startRun(tx: Queries, id: string, deidProfileId?: string | null): Promise<RunRow> {
+  return update(tx, id, { status: 'running', deidProfileId, listedUpTo: null, finishedAt: null });
+}
+
+export async function addRunWarnings(tx: Queries, id: string, warnings: string[]): Promise<void> {
+  if (warnings.length > 0) await update(tx, id, { warnings: sql`warnings || ${warnings}::text[]` });
+}
+
+export async function completeRun(tx: Queries, id: string): Promise<void> {
+  await update(tx, id, { status: 'completed', error: null, finishedAt: new Date() });
 }
 
 const ENDINGS = {
@@ -48,21 +48,35 @@ const ENDINGS = {
   'project-deleted': { run: 'failed', item: 'failed', reason: 'The project was deleted.' },
 } as const;
 
-/** Ends a run early, giving every open item an outcome. Call with the run locked. */
-export async function abandonRun(
+export type Ending = keyof typeof ENDINGS;
+
+/** Returns the outcome that its caller must give each of the run's open items. */
+export async function endRunEarly(
   tx: Queries,
-  run: RunRow,
-  code: keyof typeof ENDINGS,
+  id: string,
+  code: Ending,
   cause?: string,
-): Promise<void> {
-  if (run.finishedAt) return;
+): Promise<{ status: 'skipped' | 'failed'; code: Ending; reason: string }> {
   const { run: status, item, reason } = ENDINGS[code];
-  const change = { where: { runId: run.id, ...OPEN_ITEM }, data: { status: item, code, reason } };
-  await (run.kind === 'import' ? tx.importItem.updateMany(change) : tx.exportItem.updateMany(change));
   const error = status === 'failed' ? (cause ?? reason) : null;
-  await tx.run.update({
-    where: { id: run.id },
-    data: { status, error, listedUpTo: null, finishedAt: new Date() },
-  });
-  await publish(tx, `${run.kind}.advanced`, { run_id: run.id });
+  await update(tx, id, { status, error, listedUpTo: null, finishedAt: new Date() });
+  return { status: item, code, reason };
+}
+
+/** One of its events is parked. Saying so on the run keeps anyone from waiting for ever. */
+export async function markRunStuck(tx: Queries, id: string, error: string): Promise<void> {
+  await tx.updateTable('run').set({ error }).where('id', '=', id).where('finishedAt', 'is', null).execute();
+}
+
+export async function markRunUnstuck(tx: Queries, id: string): Promise<void> {
+  await tx
+    .updateTable('run')
+    .set({ error: null, touchedAt: NOW })
+    .where('id', '=', id)
+    .where('finishedAt', 'is', null)
+    .execute();
+}
+
+function update(tx: Queries, id: string, values: UpdateObject<Tables, 'run'>): Promise<RunRow> {
+  return tx.updateTable('run').set(values).where('id', '=', id).returningAll().executeTakeFirstOrThrow();
 }

@@ -6,3 +6,4 @@ export * from './outbox';
 export { replay } from './parking';
 export * from './pump';
 export * from './queue-metrics';
+export type * from './tables';

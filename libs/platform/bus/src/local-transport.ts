@@ -1,11 +1,12 @@
 import { EVENT_SCHEMAS, type EventType } from '@larmor/contracts';
-import { listen, type Database, type OutboxRow } from '@larmor/db';
+import { listen, type Database } from '@larmor/db';
 import { describeError, log } from '@larmor/telemetry';
 import { attempt } from './attempt';
 import { EventTransport, retryDelayMs, type Subscription } from './event-transport';
 import { OUTBOX_POLL_MS, toEvent } from './outbox';
 import { park } from './parking';
 import { Pump } from './pump';
+import type { OutboxRow } from './tables';
 
 /** One type's events. Each type has its own share of the work, so a flood of one cannot hold up another. */
 interface Lane {

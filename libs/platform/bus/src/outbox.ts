@@ -1,7 +1,8 @@
 import { PUBLIC_EVENTS, type EventData, type EventType, type LarmorEvent } from '@larmor/contracts';
-import { insertRows, type OutboxRow, type Queries } from '@larmor/db';
+import { insertRows, type Queries } from '@larmor/db';
 import { currentTraceparent } from '@larmor/telemetry';
 import { v7 as uuidv7 } from 'uuid';
+import type { OutboxRow } from './tables';
 
 /** A notification can be missed, so whoever reads the outbox also looks this often. */
 export const OUTBOX_POLL_MS = 500;

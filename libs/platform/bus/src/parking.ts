@@ -15,7 +15,7 @@ export async function park(db: Database, event: LarmorEvent, failure: Failure): 
   const error =
     `The ${failure.service} service gave up on ${event.type}: ${failure.error}. ` +
     `Once the cause is mended, a site admin can continue with: larmor admin events replay ${event.id}`;
-  await db.$transaction(async (tx) => {
+  await db.inTransaction(async (tx) => {
     await tx.parkedEvent.createMany({
       data: { id: event.id, type: event.type, data, ...failure },
       skipDuplicates: true,
@@ -27,7 +27,7 @@ export async function park(db: Database, event: LarmorEvent, failure: Failure): 
 
 /** Publishes a parked event afresh. False if there is none with this id. */
 export async function replay(db: Database, id: string): Promise<boolean> {
-  return db.$transaction(async (tx) => {
+  return db.inTransaction(async (tx) => {
     const [event] = await tx.$queryRaw<{ type: string; data: object }[]>`
       DELETE FROM parked_event WHERE id = ${id}::uuid RETURNING type, data`;
     if (!event) return false;

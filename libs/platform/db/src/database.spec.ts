@@ -10,8 +10,8 @@ const site = useTestDatabase();
 
 it('answers a ping while its whole pool is in use', async () => {
   const db = new Database({ url: site.url, poolSize: 1 });
-  await expect(db.$transaction(() => db.ping())).resolves.toBeUndefined();
-  await db.$disconnect();
+  await expect(db.inTransaction(() => db.ping())).resolves.toBeUndefined();
+  await db.close();
 });
 
 it("keeps times and isolation whatever the server's defaults are", async () => {
@@ -21,7 +21,7 @@ it("keeps times and isolation whatever the server's defaults are", async () => {
   const db = new Database({ url: site.url, poolSize: 1 });
   const rows = await db.$queryRaw`
     SELECT extract(epoch FROM ${new Date(5000)}::timestamptz)::int AS sent, to_timestamp(7) AS read,
-      current_setting('transaction_isolation') AS isolation`.finally(() => db.$disconnect());
+      current_setting('transaction_isolation') AS isolation`.finally(() => db.close());
   expect(rows).toEqual([{ sent: 5, read: new Date(7000), isolation: 'read committed' }]);
 });
 
@@ -38,7 +38,7 @@ it('takes a standby for an outage, until it is promoted', async () => {
     await db.ping();
     await expect(db.$executeRaw`CREATE TABLE written ()`).resolves.toBe(0);
   } finally {
-    await db.$disconnect();
+    await db.close();
     await stop();
   }
 });

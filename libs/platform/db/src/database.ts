@@ -1,45 +1,72 @@
 import type { DatabaseConfig } from '@larmor/config';
-import { PrismaPg } from '@prisma/adapter-pg';
-import { Pool } from 'pg';
+import { Kysely, PostgresDialect, sql } from 'kysely';
+import { DatabaseError, Pool, TypeOverrides, types } from 'pg';
 import { poolOf } from './connection';
-import { Prisma, PrismaClient } from './generated/prisma/client';
+import { PrismaBridge, type PrismaQueries } from './prisma-bridge';
+import type { Tables } from './tables';
 
 /** A transaction, or the database itself where none is needed. */
-export type Queries = Prisma.TransactionClient;
+export type Queries = Kysely<Tables> & PrismaQueries;
 
-export class Database extends PrismaClient {
+const INT8_ARRAY = 1016;
+
+// eslint-disable-next-line @typescript-eslint/no-unsafe-declaration-merging, @typescript-eslint/no-empty-object-type
+export interface Database extends PrismaQueries {}
+
+// eslint-disable-next-line @typescript-eslint/no-unsafe-declaration-merging
+export class Database extends Kysely<Tables> {
   /** A connection of its own, so that a busy pool is not taken for an outage. */
   private readonly probe: Pool;
+  private readonly bridge: PrismaBridge;
 
   constructor({ url, poolSize }: DatabaseConfig) {
-    super({
-      adapter: new PrismaPg({ ...poolOf(url), max: poolSize, idleTimeoutMillis: 60_000 }),
-      // Each length of an `in` list is a plan of its own, and the default of 1,000 plans costs over 100 MB.
-      queryPlanCacheMaxSize: 200,
-      errorFormat: 'minimal',
-      // Prisma's defaults of a few seconds would abort transactions that queue behind a busy project's lock.
-      transactionOptions: { maxWait: 60_000, timeout: 600_000 },
-    });
+    const pool = new Pool({ ...poolOf(url), max: poolSize, idleTimeoutMillis: 60_000, types: numberTypes() });
+    super({ dialect: new PostgresDialect({ pool }) });
     this.probe = new Pool({ ...poolOf(url), max: 1, query_timeout: 5000, allowExitOnIdle: true });
-    // An idle connection that is lost is replaced at the next ping.
-    this.probe.on('error', () => undefined);
+    for (const each of [pool, this.probe]) outliveLostConnections(each);
+    this.bridge = new PrismaBridge(pool, this);
+  }
+
+  /** Commits when `work` resolves, and rolls back when it rejects. */
+  inTransaction<T>(work: (tx: Queries) => Promise<T>): Promise<T> {
+    return this.bridge.inTransaction(work);
   }
 
   async ping(): Promise<void> {
     await this.probe.query('SELECT 1');
   }
+
+  async close(): Promise<void> {
+    await this.bridge.close();
+  }
 }
 
-/** Prisma's JSON input type refuses interfaces and `unknown` values, which are plain JSON here. */
-export function asJson(value: object): Prisma.InputJsonObject {
-  return value as Prisma.InputJsonObject;
+/** Sizes, counts and serial ids all stay far below 2^53, so they are read as numbers and not as text. */
+function numberTypes(): TypeOverrides {
+  const overrides = new TypeOverrides();
+  const readTexts = types.getTypeParser(INT8_ARRAY as number) as (text: string) => string[];
+  overrides.setTypeParser(types.builtins.INT8, Number);
+  overrides.setTypeParser(types.builtins.NUMERIC, Number);
+  overrides.setTypeParser(INT8_ARRAY, (text) => readTexts(text).map(Number));
+  return overrides;
+}
+
+/** A lost connection rejects the query under way or the next one, which is where it is reported. */
+function outliveLostConnections(pool: Pool): void {
+  pool.on('error', () => undefined);
+  pool.on('connect', (client) => client.on('error', () => undefined));
 }
 
 export function isUniqueViolation(error: unknown): boolean {
-  return error instanceof Prisma.PrismaClientKnownRequestError && error.code === 'P2002';
+  return (error instanceof DatabaseError && error.code === '23505') || Object(error).code === 'P2002';
 }
 
 /** Makes transactions that name the same thing take turns, where there is no row to lock. */
 export async function lockName(tx: Queries, name: string): Promise<void> {
-  await tx.$executeRaw`SELECT pg_advisory_xact_lock(hashtextextended(${name}, 0))`;
+  await sql`SELECT pg_advisory_xact_lock(hashtextextended(${name}, 0))`.execute(tx);
+}
+
+/** Any number of transactions may share a name, though not while one has it by `lockName` or waits to. */
+export async function shareName(tx: Queries, name: string): Promise<void> {
+  await sql`SELECT pg_advisory_xact_lock_shared(hashtextextended(${name}, 0))`.execute(tx);
 }

@@ -1,37 +1,35 @@
+// Any number of rows as one parameter. A statement has room for only 65,535 values.
+import { sql, type AliasedRawBuilder, type Insertable, type Selectable } from 'kysely';
 import type { Queries } from './database';
-import { Prisma } from './generated/prisma/client';
+import type { Tables } from './tables';
 
-type Table =
-  | 'export_item'
-  | 'export_preparation'
-  | 'file'
-  | 'import_item'
-  | 'instance'
-  | 'job'
-  | 'job_input'
-  | 'outbox'
-  | 'public_event'
-  | 'pull_request'
-  | 'revision'
-  | 'staged_file';
+type Row<T extends keyof Tables> = Selectable<Tables[T]>;
 
-/**
- * Inserts any number of rows with one statement and one parameter. Prisma's `createMany` compiles and caches a plan
- * for each number of rows, which is slow and holds on to memory. A column that any row has is null in the others.
- */
-export async function insertRows(db: Queries, table: Table, rows: object[]): Promise<void> {
-  if (rows.length > 0) await db.$executeRaw(insertion(table, rows));
-}
+/** Has each column that an insert must have, with JSON as the value itself. */
+export type NewRow<T extends keyof Tables> = {
+  [Column in keyof Insertable<Tables[T]>]: Column extends keyof Row<T> ? Row<T>[Column] : never;
+};
 
-export async function insertRowsReturning<Row>(db: Queries, table: Table, rows: object[]): Promise<Row[]> {
-  return rows.length > 0 ? db.$queryRaw<Row[]>`${insertion(table, rows)} RETURNING *` : [];
-}
-
-function insertion(table: Table, rows: object[]): Prisma.Sql {
+/** A column that any row has is null in the others, whatever its default. */
+export async function insertRows<T extends keyof Tables>(
+  db: Queries,
+  table: T,
+  rows: NewRow<T>[],
+): Promise<void> {
+  if (rows.length === 0) return;
   const names = new Set<string>();
-  for (const row of rows) for (const name of Object.keys(row)) names.add(name);
-  const columns = Prisma.raw([...names].map((name) => `"${name.replaceAll('"', '""')}"`).join(', '));
-  return Prisma.sql`
-    INSERT INTO ${Prisma.raw(table)} (${columns})
-    SELECT ${columns} FROM jsonb_populate_recordset(NULL::${Prisma.raw(table)}, ${JSON.stringify(rows)}::jsonb)`;
+  for (const row of rows) for (const name in row) if (row[name] !== undefined) names.add(name);
+  const columns = sql.join([...names].map((name) => sql.id(name)));
+  await sql`INSERT INTO ${sql.table(table)} (${columns}) SELECT ${columns} FROM ${rowsOf(table, rows, 'given')}`.execute(
+    db,
+  );
+}
+
+/** Rows in the shape of a table, for an `UPDATE … FROM` or a join. A column that is left out is null. */
+export function rowsOf<T extends keyof Tables, Alias extends string>(
+  table: T,
+  rows: Partial<Row<T>>[] | NewRow<T>[],
+  alias: Alias,
+): AliasedRawBuilder<Row<T>, Alias> {
+  return sql<Row<T>>`json_populate_recordset(NULL::${sql.table(table)}, ${JSON.stringify(rows)})`.as(alias);
 }

@@ -41,7 +41,7 @@ export function recordAttempt(seconds: number, labels: { type: string; outcome: 
 }
 
 /** A measure of work, not a ledger: files that a retry goes through again may count again. */
-export function recordFiles(stage: string, files: { size: number | bigint }[]): void {
+export function recordFiles(stage: string, files: { size: number }[]): void {
   instruments().files.add(files.length, { stage });
   instruments().bytes.add(
     files.reduce((sum, { size }) => sum + Number(size), 0),

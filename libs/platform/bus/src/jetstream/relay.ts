@@ -1,10 +1,11 @@
-import { listen, type Database, type OutboxRow } from '@larmor/db';
+import { listen, type Database } from '@larmor/db';
 import { log } from '@larmor/telemetry';
 import { headers, type JetStreamClient } from 'nats';
 import { OUTBOX_POLL_MS, toEvent } from '../outbox';
 import { Pump } from '../pump';
 import type { Broker } from './broker';
 import { consumerOf, ROUTES, servicesFor, STREAM, subjectOf, type Route } from './topology';
+import type { OutboxRow } from '../tables';
 
 const BATCH = 500;
 
@@ -39,7 +40,7 @@ export class Relay {
 
   private async sendBatch(): Promise<void> {
     const client = await this.broker.client();
-    await this.db.$transaction(async (tx) => {
+    await this.db.inTransaction(async (tx) => {
       const rows = await tx.$queryRaw<OutboxRow[]>`
         SELECT * FROM outbox WHERE "relayedAt" IS NULL AND "dueAt" <= now() + interval '1 ms'
         ORDER BY id LIMIT ${BATCH} FOR UPDATE SKIP LOCKED`;

@@ -1,0 +1,2 @@
+// The audit log, which only grows.
+export type * from './tables';

@@ -1,0 +1,200 @@
+import type { ContainerType } from '@larmor/contracts';
+import type { Json } from '@larmor/db';
+import type { Generated, Selectable } from 'kysely';
+
+declare module '@larmor/db' {
+  interface Tables {
+    container: ContainerTable;
+    file: FileTable;
+    file_version: FileVersionTable;
+    instance: InstanceTable;
+    dicom_series: DicomSeriesTable;
+    revision: RevisionTable;
+    snapshot: SnapshotTable;
+    search_entry: SearchEntryTable;
+    search_tally: SearchTallyTable;
+    doomed_blob: DoomedBlobTable;
+    collection: CollectionTable;
+    collection_member: CollectionMemberTable;
+  }
+}
+
+export interface ContainerTable {
+  id: string;
+  level: ContainerType;
+  parentId: string | null;
+  /** These four name the container itself at its own level, and its ancestors above that. */
+  groupId: string;
+  projectId: string | null;
+  subjectId: string | null;
+  sessionId: string | null;
+  label: string;
+  fields: Json<unknown>;
+  tags: Generated<string[]>;
+  info: Json<unknown>;
+  /** Keyed hash of the source's PatientID, StudyInstanceUID or SeriesInstanceUID. */
+  sourceKey: string | null;
+  /** Keyed hash of the subject label that it arrived under, which outlasts renames and moves. */
+  arrivalKey: string | null;
+  revision: number;
+  /** Of a project or group: ticks once for each transaction that changes anything in it. */
+  clock: Generated<number>;
+  /** Of a project: the de-identification key that its first data came under. */
+  keyFingerprint: string | null;
+  createdAt: Generated<Date>;
+  modifiedAt: Generated<Date>;
+  deletedAt: Date | null;
+}
+export type ContainerRow = Selectable<ContainerTable>;
+
+/** Repeats the columns of its newest version, so that a list needs no join. */
+export interface FileTable {
+  id: string;
+  projectId: string;
+  parentId: string;
+  name: string;
+  type: string | null;
+  mimetype: string;
+  modality: string | null;
+  classification: Json<unknown>;
+  tags: Generated<string[]>;
+  info: Json<unknown>;
+  /** Set when the file is the zip of one series, whose members are its instances. */
+  seriesKey: string | null;
+  arrivalKey: string | null;
+  version: number;
+  blobKey: string;
+  size: number;
+  hash: string;
+  zipMemberCount: number | null;
+  origin: Json<unknown>;
+  deidProfileId: string | null;
+  revision: number;
+  createdAt: Generated<Date>;
+  modifiedAt: Generated<Date>;
+  deletedAt: Date | null;
+}
+export type FileRow = Selectable<FileTable>;
+
+export interface FileVersionTable {
+  fileId: string;
+  version: number;
+  blobKey: string;
+  size: number;
+  hash: string;
+  zipMemberCount: number | null;
+  origin: Json<unknown>;
+  deidProfileId: string | null;
+  createdAt: Generated<Date>;
+}
+export type FileVersionRow = Selectable<FileVersionTable>;
+
+/** A member of the newest version of a series zip. */
+export interface InstanceTable {
+  fileId: string;
+  /** Keyed hash of the project and the source's SOPInstanceUID. */
+  sopKey: string;
+  /** Of the stored data set, without the file meta, which differs with the way that an instance travelled. */
+  contentHash: string;
+  name: string;
+  number: number | null;
+  offset: number;
+  size: number;
+  crc: number;
+  /** These three are as stored, so after any profile. Null if it lacks one. */
+  seriesUid: string | null;
+  uid: string | null;
+  sopClass: string | null;
+}
+export type InstanceRow = Selectable<InstanceTable>;
+
+/** What DICOMweb searches: a series in one version of a zip, by its stored UIDs. */
+export interface DicomSeriesTable {
+  fileId: string;
+  seriesUid: string;
+  studyUid: string;
+  projectId: string;
+  version: number;
+  instances: number;
+  /** Text by keyword. */
+  attributes: Json<unknown>;
+}
+export type DicomSeriesRow = Selectable<DicomSeriesTable>;
+
+/** A container or file as it stood from one tick of its project's clock until, but not including, another. */
+export interface RevisionTable {
+  nodeId: string;
+  number: number;
+  /** The project; for a group, the group itself. */
+  scopeId: string;
+  /** A level, or "file". */
+  kind: string;
+  parentId: string | null;
+  name: string;
+  /** As the API gave it. */
+  data: Json<unknown>;
+  validFrom: number;
+  validTo: number | null;
+}
+export type RevisionRow = Selectable<RevisionTable>;
+
+/** The revisions that were valid at one tick. */
+export interface SnapshotTable {
+  id: string;
+  projectId: string;
+  tick: number;
+  label: string;
+  createdAt: Generated<Date>;
+  /** When a purge took something out of it. */
+  alteredAt: Date | null;
+  deletedAt: Date | null;
+}
+export type SnapshotRow = Selectable<SnapshotTable>;
+
+/** One for each container and file that is not deleted. */
+export interface SearchEntryTable {
+  id: string;
+  /** Its project; of a group, the group. */
+  scopeId: string;
+  size: number;
+  /** A level, or "file". */
+  kind: string;
+  /** What it is found and sorted by: its subject's, session's and container's labels and its name, in lower case. */
+  path: string;
+  tags: string;
+  /** What an overview counts it under: a session's month, or "dicom:" and a DICOM file's modality. */
+  facet: string;
+  /** The containers that it is in, from its subject down. */
+  within: string[];
+}
+export type SearchEntryRow = Selectable<SearchEntryTable>;
+
+export interface SearchTallyTable {
+  scopeId: string;
+  kind: string;
+  facet: string;
+  count: number;
+  bytes: number;
+}
+export type SearchTallyRow = Selectable<SearchTallyTable>;
+
+/** A purged blob, which is deleted without the wait that garbage otherwise gets. */
+export interface DoomedBlobTable {
+  blobKey: string;
+}
+export type DoomedBlobRow = Selectable<DoomedBlobTable>;
+
+export interface CollectionTable {
+  id: string;
+  ownerId: string;
+  label: string;
+  description: string | null;
+  createdAt: Generated<Date>;
+}
+export type CollectionRow = Selectable<CollectionTable>;
+
+export interface CollectionMemberTable {
+  collectionId: string;
+  containerId: string;
+}
+export type CollectionMemberRow = Selectable<CollectionMemberTable>;

@@ -1,0 +1,28 @@
+// Which containers a list may show.
+import { anyOf, type Queries } from '@larmor/db';
+import { sql, type Expression, type SqlBool } from 'kysely';
+
+/** Someone's reach. A role on a group holds in all its projects, and a project's members see its group. */
+export interface Reader {
+  siteAdmin: boolean;
+  grants: { containerId: string; groupId: string }[];
+}
+
+/** A condition on the `container` of a query: it is not deleted, and the reader may see it. */
+export function isVisibleTo({ siteAdmin, grants }: Reader): Expression<SqlBool> {
+  const isLive = sql<SqlBool>`container."deletedAt" IS NULL`;
+  if (siteAdmin) return isLive;
+  const granted = anyOf(grants.map(({ containerId }) => containerId));
+  const groups = anyOf(grants.map(({ groupId }) => groupId));
+  return sql`${isLive} AND (container."groupId" = ${granted} OR container."projectId" = ${granted} OR container.id = ${groups})`;
+}
+
+export async function visibleProjectIds(db: Queries, reader: Reader): Promise<string[]> {
+  const projects = await db
+    .selectFrom('container')
+    .select('id')
+    .where('level', '=', 'project')
+    .where(isVisibleTo(reader))
+    .execute();
+  return projects.map(({ id }) => id);
+}

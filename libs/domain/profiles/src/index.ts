@@ -1,0 +1,4 @@
+// The de-identification profiles of a site, its groups and its projects.
+export type * from './tables';
+export * from './profile-in-force';
+export * from './run-profile';

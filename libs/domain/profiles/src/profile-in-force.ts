@@ -1,0 +1,24 @@
+import type { Queries } from '@larmor/db';
+import type { ContainerRow } from '@larmor/hierarchy';
+import type { DeidProfileRow } from './tables';
+
+/** The project's profile, else its group's, else the site's. A null container stands for the site. */
+export async function profileInForce(
+  db: Queries,
+  container: ContainerRow | null,
+): Promise<DeidProfileRow | undefined> {
+  const nearestFirst = container
+    ? [container.projectId ?? container.groupId, container.groupId, null]
+    : [null];
+  const profiles = await db.deidProfile.findMany({
+    where: { retiredAt: null, OR: nearestFirst.map((containerId) => ({ containerId })) },
+  });
+  return profiles.sort(
+    (a, b) => nearestFirst.indexOf(a.containerId) - nearestFirst.indexOf(b.containerId),
+  )[0];
+}
+
+/** In force or not. */
+export function findProfile(db: Queries, id: string): Promise<DeidProfileRow | undefined> {
+  return db.selectFrom('deid_profile').selectAll().where('id', '=', id).executeTakeFirst();
+}

@@ -1,0 +1,58 @@
+import type { Page, PageQuery } from '@larmor/contracts';
+import { anyOf, NEWEST_FIRST, pageOf, type Queries } from '@larmor/db';
+import type { RunRow } from './tables';
+
+export function findRun(db: Queries, id: string): Promise<RunRow | undefined> {
+  return db.selectFrom('run').selectAll().where('id', '=', id).executeTakeFirst();
+}
+
+/** For an id from an event or another row. A run is never deleted. */
+export function getRun(db: Queries, id: string): Promise<RunRow> {
+  return db.selectFrom('run').selectAll().where('id', '=', id).executeTakeFirstOrThrow();
+}
+
+/** Oldest first. */
+export function findRuns(db: Queries, ids: string[]): Promise<RunRow[]> {
+  return db.selectFrom('run').selectAll().where('id', '=', anyOf(ids)).orderBy('id').execute();
+}
+
+/** Without dry runs. */
+export function listRuns(
+  db: Queries,
+  kind: RunRow['kind'],
+  projectIds: string[],
+  query: PageQuery,
+): Promise<Page<RunRow>> {
+  const runs = db.selectFrom('run').selectAll().where('kind', '=', kind).where('dryRun', '=', false);
+  // Only with a single value does Postgres read the project's index in order.
+  const [only] = projectIds.length === 1 ? projectIds : [];
+  return pageOf(runs.where('projectId', '=', only ?? anyOf(projectIds)), NEWEST_FIRST, query);
+}
+
+/** Oldest first. */
+export async function runIdsIn(db: Queries, kind: RunRow['kind'], projectIds: string[]): Promise<string[]> {
+  const runs = await db
+    .selectFrom('run')
+    .select('id')
+    .where('kind', '=', kind)
+    .where('projectId', '=', anyOf(projectIds))
+    .orderBy('id')
+    .execute();
+  return runs.map(({ id }) => id);
+}
+
+/** Oldest first, which is the order to lock them in. Of the whole site, unless projects are given. */
+export function unfinishedRuns(db: Queries, projectIds?: string[]): Promise<RunRow[]> {
+  const runs = db.selectFrom('run').selectAll().where('finishedAt', 'is', null).orderBy('id');
+  return (projectIds ? runs.where('projectId', '=', anyOf(projectIds)) : runs).execute();
+}
+
+/** The imports of what these requests to a PACS have brought, oldest first. */
+export function runsOfPullRequests(db: Queries, requestIds: number[]): Promise<RunRow[]> {
+  return db
+    .selectFrom('run')
+    .selectAll()
+    .where('pullRequestId', '=', anyOf(requestIds))
+    .orderBy('id')
+    .execute();
+}

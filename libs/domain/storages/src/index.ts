@@ -1,0 +1,4 @@
+// The outside folders and buckets that a site knows, and who may use them.
+export type * from './tables';
+export * from './run-storage';
+export * from './storages';

@@ -1,0 +1,3 @@
+// Webhooks and their deliveries.
+export type * from './tables';
+export * from './webhooks';
