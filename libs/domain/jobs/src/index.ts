@@ -4,5 +4,7 @@ export * from './job-keys';
 export * from './job-state';
 export * from './job-work';
 export * from './queue-jobs';
+export * from './retention';
+export * from './rules';
 export * from './site-address';
 export type * from './tables';
