@@ -12,7 +12,8 @@ import {
   type OutgoingInstance,
 } from '@larmor/dicom-net';
 import { abandonExport, recordExportOutcomes, type ExportItemRow } from '@larmor/exports';
-import { allows, packedSource, peerOf, webPeerOf, type PacsNodeRow } from '@larmor/pacs';
+import { packedSource } from '@larmor/imports';
+import { allows, peerOf, webPeerOf, type PacsNodeRow } from '@larmor/pacs';
 import { lockRun, type RunRow } from '@larmor/runs';
 import { BlobStore } from '@larmor/storage';
 import { Injectable } from '@nestjs/common';

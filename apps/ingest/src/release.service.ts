@@ -1,12 +1,12 @@
 import type { ImportOptions } from '@larmor/contracts';
 import { Database, Prisma } from '@larmor/db';
-import { completeImportIfSettled, hasPendingImportItems, type UploadRow } from '@larmor/imports';
+import { completeImportIfSettled, hasPendingImportItems, UNSTORED, type UploadRow } from '@larmor/imports';
+import { returnUnstored } from '@larmor/pacs';
 import { lockRun } from '@larmor/runs';
 import { BlobStore, incomingPrefix, newIncomingKey } from '@larmor/storage';
 import { Injectable } from '@nestjs/common';
 import { randomUUID } from 'node:crypto';
 import { stopIfTooManyFailed } from './fail-fast';
-import { returnUnstored, UNSTORED } from './pacs/return-unstored';
 
 type Blob = { id: string; blobKey: string };
 

@@ -1,7 +1,7 @@
 import { notFound } from '@larmor/contracts';
 import { Database, Prisma } from '@larmor/db';
 import type { ByteSource } from '@larmor/dicom';
-import { packedSource } from '@larmor/pacs';
+import { packedSource } from '@larmor/imports';
 import { BlobStore } from '@larmor/storage';
 import { Injectable } from '@nestjs/common';
 import type { Scope } from './responses';

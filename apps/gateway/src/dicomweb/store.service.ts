@@ -10,8 +10,15 @@ import {
   stringifyDicomJson,
   type Part,
 } from '@larmor/dicom-net';
-import { abandonImport, sealImport } from '@larmor/imports';
-import { addPack, openReceipt, packedSource, packFiles, type Pack } from '@larmor/pacs';
+import {
+  abandonImport,
+  addPack,
+  openReceipt,
+  packedSource,
+  packFiles,
+  sealImport,
+  type Pack,
+} from '@larmor/imports';
 import { lockRun } from '@larmor/runs';
 import { BlobStore, newIncomingKey } from '@larmor/storage';
 import { Injectable } from '@nestjs/common';

@@ -1,8 +1,8 @@
 import type { HeldTransfer } from '@larmor/contracts';
 import type { Queries } from '@larmor/db';
 import { DicomError, readDicomUpTo } from '@larmor/dicom';
-import type { PackedFile } from '@larmor/imports';
-import { packedSource, type TransferBatchRow } from '@larmor/pacs';
+import { packedSource, type PackedFile } from '@larmor/imports';
+import type { TransferBatchRow } from '@larmor/pacs';
 import type { BlobStore } from '@larmor/storage';
 
 export function filesOf({ listing }: TransferBatchRow): PackedFile[] {

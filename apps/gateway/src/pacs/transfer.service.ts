@@ -11,10 +11,10 @@ import {
 import { Database, type Queries } from '@larmor/db';
 import { readChunks } from '@larmor/dicom';
 import { LIVE } from '@larmor/hierarchy';
+import { packedSource } from '@larmor/imports';
 import {
   importBatches,
   lockTransfersOf,
-  packedSource,
   parseRoutingString,
   routingOf,
   type PacsNodeRow,

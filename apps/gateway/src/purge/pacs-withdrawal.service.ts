@@ -3,6 +3,7 @@ import { SiteSecret } from '@larmor/config';
 import type { PullQuery } from '@larmor/contracts';
 import { Database, type Queries } from '@larmor/db';
 import type { ContainerRow } from '@larmor/hierarchy';
+import { pullRequestsThatBrought } from '@larmor/imports';
 import {
   holdTransfer,
   lockPull,
@@ -73,13 +74,7 @@ export class PacsWithdrawalService {
 
   /** Those that name the subject or its patient, or that asked for one study and got theirs. */
   private async requestsFor(subjects: ContainerRow[]): Promise<PullRequestRow[]> {
-    const fulfilled = await this.db.$queryRaw<{ id: number }[]>`
-      SELECT DISTINCT "pullRequestId" AS id FROM run JOIN import_item item ON item."runId" = run.id
-      LEFT JOIN file ON file.id = item."fileId" LEFT JOIN container ON container.id = file."parentId"
-      WHERE run."projectId" = ANY (${projectIdsOf(subjects)}::uuid[]) AND "pullRequestId" IS NOT NULL
-        AND ("subjectId" = ANY (${subjects.map(({ id }) => id)}::uuid[])
-          OR source->>'subject' = ANY (${subjects.flatMap(({ sourceKey }) => sourceKey ?? [])}::text[]))`;
-    const fulfilledIds = new Set(fulfilled.map(({ id }) => id));
+    const fulfilledIds = new Set(await pullRequestsThatBrought(this.db, subjects));
     const isTheirs = (id: number, { patient_id, subject, accession, study_uid }: PullQuery): boolean =>
       this.isPatientOf(subjects, patient_id) ||
       subjects.some(({ label }) => label === subject) ||

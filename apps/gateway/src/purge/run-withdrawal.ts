@@ -1,10 +1,15 @@
 // What a purge does to imports and exports.
-import { publish } from '@larmor/bus';
 import type { Purge } from '@larmor/contracts';
 import { Prisma, type Queries } from '@larmor/db';
 import { abandonExport } from '@larmor/exports';
 import type { ContainerRow } from '@larmor/hierarchy';
-import { lockRun } from '@larmor/runs';
+import {
+  importsWithHeldItems,
+  scrubFilesFromImports,
+  scrubSubjectsFromImports,
+  withdrawFromImport,
+} from '@larmor/imports';
+import { lockRun, unfinishedRuns } from '@larmor/runs';
 
 const PURGED = '(purged)';
 
@@ -14,37 +19,12 @@ export async function withdrawFromRuns(
   projectIds: string[],
   subjects: ContainerRow[],
 ): Promise<void> {
-  const ofSubject: Prisma.ImportItemWhereInput[] = subjects.flatMap(({ sourceKey, label }) => [
-    ...(sourceKey ? [{ source: { path: ['subject'], equals: sourceKey } }] : []),
-    { stagedFile: { placement: { path: ['subject', 'label'], equals: label } } },
-  ]);
-  const active = [{ finishedAt: null }, { importItems: { some: { status: 'held' as const } } }];
-  for (const { id: runId } of await tx.run.findMany({
-    where: { projectId: { in: projectIds }, OR: active },
-    orderBy: { id: 'asc' },
-  })) {
-    const run = await lockRun(tx, runId);
-    if (run.kind === 'export') {
-      await abandonExport(tx, run, 'purged');
-      continue;
-    }
-    const data = {
-      status: 'skipped' as const,
-      code: 'purged',
-      reason: 'Its subject was purged.',
-      path: PURGED,
-      destination: null,
-    };
-    await tx.importItem.updateMany({
-      where: { runId, status: { in: ['pending', 'held'] }, OR: ofSubject },
-      data,
-    });
-    await publish(tx, 'import.advanced', { run_id: runId });
+  const unfinished = (await unfinishedRuns(tx, projectIds)).map(({ id }) => id);
+  for (const id of [...new Set([...unfinished, ...(await importsWithHeldItems(tx, projectIds))])].sort()) {
+    const run = await lockRun(tx, id);
+    await (run.kind === 'export' ? abandonExport(tx, run, 'purged') : withdrawFromImport(tx, id, subjects));
   }
-  const keys = subjects.flatMap(({ sourceKey }) => sourceKey ?? []);
-  await tx.$executeRaw`
-    UPDATE import_item SET path = ${PURGED}, destination = NULL, details = NULL, member = NULL
-    WHERE "runId" IN (SELECT id FROM run WHERE "projectId" = ANY (${projectIds}::uuid[])) AND source->>'subject' = ANY (${keys}::text[])`;
+  await scrubSubjectsFromImports(tx, projectIds, subjects);
 }
 
 /** Paths in reports hold labels. Says which exports had the files before it takes their paths away. */
@@ -62,7 +42,7 @@ export async function scrubReports(
     FROM export_item item JOIN run ON run.id = "runId"
     WHERE ${ofFiles} AND NOT "dryRun" AND "blobKey" IS NOT NULL GROUP BY run.id ORDER BY run.id`;
   await tx.$executeRaw`UPDATE export_item SET path = ${PURGED}, hash = NULL, "blobKey" = NULL WHERE ${ofFiles}`;
-  await tx.$executeRaw`UPDATE import_item SET path = ${PURGED}, destination = NULL, details = NULL, member = NULL WHERE ${ofFiles}`;
+  await scrubFilesFromImports(tx, projectIds, fileIds);
   return runs.map(({ createdAt, storageId, ...run }) => ({
     ...run,
     created: createdAt.toISOString(),

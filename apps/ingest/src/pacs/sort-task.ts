@@ -1,4 +1,4 @@
-import type { Pack } from '@larmor/pacs';
+import type { Pack } from '@larmor/imports';
 
 export interface SortTask {
   spoolId: string;

@@ -9,14 +9,8 @@ import {
   type ByteSource,
   type DataSet,
 } from '@larmor/dicom';
-import {
-  findRoutingString,
-  newTransferKey,
-  packedSource,
-  packFiles,
-  routingTag,
-  spoolPrefix,
-} from '@larmor/pacs';
+import { packedSource, packFiles } from '@larmor/imports';
+import { findRoutingString, newTransferKey, routingTag, spoolPrefix } from '@larmor/pacs';
 import type { Content } from '@larmor/storage';
 import { threadContext } from '@larmor/threads';
 import type { SortedSeries, SortTask } from './sort-task';

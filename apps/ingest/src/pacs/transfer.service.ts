@@ -1,6 +1,7 @@
 import { publish } from '@larmor/bus';
 import { SiteConfig, SiteSecret } from '@larmor/config';
 import { Database, type Queries } from '@larmor/db';
+import type { NewReceipt } from '@larmor/imports';
 import {
   allows,
   HOLDS,
@@ -8,7 +9,6 @@ import {
   importBatches,
   lockTransfersOf,
   routingOf,
-  type NewReceipt,
   type PacsNodeRow,
   type TransferBatchRow,
   type TransferRow,

@@ -1,30 +1,24 @@
 // Turns what other systems have sent into imports, which then take the same path as any other.
 import { publish } from '@larmor/bus';
 import type { SiteSecret } from '@larmor/config';
-import { importOptionsSchema, type Import } from '@larmor/contracts';
 import { asJson, lockName, type Queries } from '@larmor/db';
-import type { ByteSource } from '@larmor/dicom';
-import { sealImport, type PackedFile } from '@larmor/imports';
-import { LABEL_BY_PROTOCOL, type GivenLabels } from '@larmor/intake';
+import {
+  addPack,
+  openReceipt,
+  sealImport,
+  type NewReceipt,
+  type Pack,
+  type PackedFile,
+} from '@larmor/imports';
+import { type GivenLabels } from '@larmor/intake';
 import type { RunRow } from '@larmor/runs';
-import { newIncomingKey, type BlobStore } from '@larmor/storage';
-import { randomUUID } from 'node:crypto';
-import type { Pack } from './pack-files';
+import { newIncomingKey } from '@larmor/storage';
 import type { TransferBatchRow, TransferRow } from './tables';
 
 export interface TransferRouting {
   text?: string;
   labels?: GivenLabels;
 }
-
-export interface NewReceipt
-  extends Pick<RunRow, 'projectId' | 'ownerId'>, Partial<Pick<RunRow, 'pacsNodeId' | 'pullRequestId'>> {
-  via: NonNullable<Import['via']>;
-  /** Begins its label. */
-  title: string;
-}
-
-const OPTIONS = { rules: [{ type: 'dicom', mappings: [LABEL_BY_PROTOCOL] }] };
 
 export function newTransferKey(): string {
   return newIncomingKey('pacs');
@@ -37,32 +31,6 @@ export function lockTransfersOf(tx: Queries, nodeId: string): Promise<void> {
 
 export function routingOf({ routing }: TransferRow, secret: SiteSecret): TransferRouting {
   return routing ? (JSON.parse(secret.decrypt(routing)) as TransferRouting) : {};
-}
-
-export function packedSource(
-  blobs: BlobStore,
-  key: string,
-  { offset, size }: Pick<PackedFile, 'offset' | 'size'>,
-): ByteSource {
-  return {
-    size,
-    read: (at, length) => blobs.read(key, { offset: offset + at, length: Math.min(length, size - at) }),
-  };
-}
-
-export function openReceipt(tx: Queries, { title, ...receipt }: NewReceipt): Promise<RunRow> {
-  const label = `${title} ${new Date().toISOString().slice(0, 19)}Z`;
-  return tx.run.create({
-    data: { ...receipt, kind: 'import', label, options: asJson(importOptionsSchema.parse(OPTIONS)) },
-  });
-}
-
-export async function addPack(tx: Queries, runId: string, { blob, files }: Pack): Promise<void> {
-  const id = randomUUID();
-  await tx.upload.createMany({
-    data: { id, runId, blobKey: blob.key, size: blob.size, hash: blob.sha256, listing: asJson(files) },
-  });
-  await publish(tx, 'import.uploaded', { run_id: runId, upload_id: id });
 }
 
 export async function addBatch(

@@ -1,5 +1,7 @@
-import type { PackedFile } from '@larmor/imports';
+// Files that lie end to end in one blob.
+import type { ByteSource } from '@larmor/dicom';
 import type { BlobInfo, BlobStore, Content } from '@larmor/storage';
+import type { PackedFile } from './staging';
 
 const BATCH = { files: 1000, bytes: 256 * 1024 * 1024 };
 
@@ -34,4 +36,15 @@ export async function* packFiles(
     const files: PackedFile[] = [];
     yield { blob: await blobs.put(newKey(), fill(files)), files };
   }
+}
+
+export function packedSource(
+  blobs: BlobStore,
+  key: string,
+  { offset, size }: Pick<PackedFile, 'offset' | 'size'>,
+): ByteSource {
+  return {
+    size,
+    read: (at, length) => blobs.read(key, { offset: offset + at, length: Math.min(length, size - at) }),
+  };
 }
