@@ -11,10 +11,9 @@ import { asJson, lockName, type Queries } from '@larmor/db';
 import { randomUUID } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
 import { HierarchyChange } from './hierarchy-change';
-import type { StoredFields } from './hierarchy.mappers';
 import { LIVE, liveContainer, subtreeOf } from './lookups';
 import { mergePatch, patchTags } from './metadata-patch';
-import type { ContainerRow } from './tables';
+import type { ContainerRow, StoredFields } from './tables';
 
 export interface NewContainer {
   label: string;

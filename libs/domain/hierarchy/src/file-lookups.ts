@@ -1,14 +1,41 @@
-// Files and their versions by id, deleted or not.
-import { anyOf, rowsOf, type Queries } from '@larmor/db';
-import type { FileRow, FileVersionRow } from './tables';
+// Files and their versions, as they are now.
+import { anyOf, rowsOf, type Queries, type Tables } from '@larmor/db';
+import type { SelectQueryBuilder } from 'kysely';
+import type { FileRow, FileSummaryRow, FileVersionRow } from './tables';
 
+const SUMMARY_COLUMNS = [
+  ...(['id', 'projectId', 'parentId', 'name', 'type', 'mimetype', 'modality', 'classification'] as const),
+  ...(['tags', 'seriesKey', 'arrivalKey', 'version', 'blobKey', 'size', 'hash', 'zipMemberCount'] as const),
+  ...(['origin', 'deidProfileId', 'revision', 'createdAt', 'modifiedAt', 'deletedAt'] as const),
+].map((column) => `file.${column}` as const);
+
+/** Every read of whole files starts here. */
+export function selectFiles(db: Queries): SelectQueryBuilder<Tables, 'file', FileRow> {
+  return selectFileSummaries(db).select('file.info');
+}
+
+export function selectFileSummaries(db: Queries): SelectQueryBuilder<Tables, 'file', FileSummaryRow> {
+  return db.selectFrom('file').select(SUMMARY_COLUMNS);
+}
+
+/** Deleted or not. */
 export async function findFile(db: Queries, id: string): Promise<FileRow | undefined> {
   return (await findFiles(db, [id]))[0];
 }
 
-/** In no order. */
+/** Deleted or not, and in no order. */
 export function findFiles(db: Queries, ids: string[]): Promise<FileRow[]> {
-  return db.selectFrom('file').selectAll().where('id', '=', anyOf(ids)).execute();
+  return selectFiles(db).where('id', '=', anyOf(ids)).execute();
+}
+
+/** The files that are directly in these containers, by name. */
+export function liveFilesIn(db: Queries, parentIds: string[]): Promise<FileRow[]> {
+  return selectFiles(db)
+    .where('parentId', '=', anyOf(parentIds))
+    .where('deletedAt', 'is', null)
+    .orderBy('name')
+    .orderBy('id')
+    .execute();
 }
 
 /** In no order. */

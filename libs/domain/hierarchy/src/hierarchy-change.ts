@@ -1,7 +1,7 @@
 import { notFound } from '@larmor/contracts';
 import { insertRows, type Queries } from '@larmor/db';
 import { toContainer, toFile } from './hierarchy.mappers';
-import type { ContainerRow, FileRow } from './tables';
+import type { ContainerRow, FileRow, NodeKind } from './tables';
 
 /**
  * One transaction's changes to one project (or to a group itself). It holds the project's lock, so what is read
@@ -41,7 +41,7 @@ export class HierarchyChange {
   }
 
   private async record(
-    nodes: { row: ContainerRow | FileRow; kind: string; name: string; data: object }[],
+    nodes: { row: ContainerRow | FileRow; kind: NodeKind; name: string; data: object }[],
   ): Promise<void> {
     const validFrom = await this.tick();
     const superseded = nodes.flatMap(({ row }) => (row.revision > 1 ? row.id : []));

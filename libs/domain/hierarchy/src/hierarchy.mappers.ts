@@ -1,20 +1,15 @@
 import {
   LEVEL_FIELDS,
   type Container,
-  type ContainerFields,
   type FileEntry,
   type FileSummary,
   type FileVersion,
-  type JsonObject,
-  type Origin,
   type Snapshot,
 } from '@larmor/contracts';
-import type { ContainerRow, FileRow, FileVersionRow, SnapshotRow } from './tables';
-
-export type StoredFields = ContainerFields & Pick<Container, 'gear_info' | 'job_id'>;
+import type { ContainerRow, FileRow, FileSummaryRow, FileVersionRow, SnapshotRow } from './tables';
 
 export function toContainer(row: ContainerRow): Container {
-  const { gear_info, job_id, ...fields } = row.fields as StoredFields;
+  const { gear_info, job_id, ...fields } = row.fields;
   return {
     id: row.id,
     type: row.level,
@@ -26,23 +21,23 @@ export function toContainer(row: ContainerRow): Container {
     revision: row.revision,
     created: row.createdAt.toISOString(),
     modified: row.modifiedAt.toISOString(),
-    info: row.info as JsonObject,
+    info: row.info,
   };
 }
 
 export function toFileVersion(row: Omit<FileVersionRow, 'fileId'>): FileVersion {
   return {
     version: row.version,
-    size: Number(row.size),
+    size: row.size,
     hash: row.hash,
     zip_member_count: row.zipMemberCount,
-    origin: row.origin as Origin,
+    origin: row.origin,
     deid_profile_id: row.deidProfileId,
     created: row.createdAt.toISOString(),
   };
 }
 
-export function toFileSummary(row: Omit<FileRow, 'info'>): FileSummary {
+export function toFileSummary(row: FileSummaryRow): FileSummary {
   return {
     id: row.id,
     name: row.name,
@@ -50,7 +45,7 @@ export function toFileSummary(row: Omit<FileRow, 'info'>): FileSummary {
     type: row.type,
     mimetype: row.mimetype,
     modality: row.modality,
-    classification: row.classification as FileSummary['classification'],
+    classification: row.classification,
     tags: row.tags,
     revision: row.revision,
     ...toFileVersion(row),
@@ -59,7 +54,7 @@ export function toFileSummary(row: Omit<FileRow, 'info'>): FileSummary {
 }
 
 export function toFile(row: FileRow): FileEntry {
-  return { ...toFileSummary(row), info: row.info as JsonObject };
+  return { ...toFileSummary(row), info: row.info };
 }
 
 export function toSnapshot(row: SnapshotRow): Snapshot {

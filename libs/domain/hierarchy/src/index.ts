@@ -5,6 +5,7 @@ export * from './file-writes';
 export * from './hierarchy-change';
 export * from './hierarchy.mappers';
 export * from './lookups';
+export * from './revision-lookups';
 export * from './snapshot-database';
 export * from './snapshot-diff';
 export * from './snapshots';

@@ -1,5 +1,6 @@
 import { formatSitePath, notFound, type Place } from '@larmor/contracts';
 import { anyOf, type Prisma, type Queries } from '@larmor/db';
+import { sql, type Expression, type SqlBool } from 'kysely';
 import type { ContainerRow } from './tables';
 
 export const LIVE = { deletedAt: null };
@@ -27,17 +28,32 @@ export function subtreeOf({ id, level }: ContainerRow): Prisma.ContainerWhereInp
     : { [`${level}Id`]: id };
 }
 
+/** A condition on the `container` of a query: it is the one given, or below it. */
+export function isInSubtree({ id, level }: Pick<ContainerRow, 'id' | 'level'>): Expression<SqlBool> {
+  return level === 'acquisition' || level === 'analysis'
+    ? sql`(container.id = ${id} OR container."parentId" = ${id})`
+    : sql`${sql.id('container', `${level}Id`)} = ${id}`;
+}
+
 /** The container's ancestors and itself, from the group down. */
-export async function lineageOf(db: Queries, container: ContainerRow): Promise<ContainerRow[]> {
-  return db.container.findMany({ where: { id: { in: lineageIds(container) } }, orderBy: { level: 'asc' } });
+export function lineageOf(db: Queries, container: ContainerRow): Promise<ContainerRow[]> {
+  return db
+    .selectFrom('container')
+    .selectAll()
+    .where('id', '=', anyOf(lineageIds(container)))
+    .orderBy('level')
+    .execute();
 }
 
 /** The same for any number of containers, by their ids, in one query. */
 export async function lineagesOf(db: Queries, ids: string[]): Promise<Map<string, ContainerRow[]>> {
-  const rows = await db.$queryRaw<ContainerRow[]>`
-    SELECT * FROM container WHERE id IN (
-      SELECT unnest(ARRAY["groupId", "projectId", "subjectId", "sessionId", "parentId", id])
-      FROM container WHERE id = ANY (${ids}::uuid[]))`;
+  const inLineages = db
+    .selectFrom('container')
+    .select(
+      sql<string>`unnest(ARRAY["groupId", "projectId", "subjectId", "sessionId", "parentId", id])`.as('id'),
+    )
+    .where('id', '=', anyOf(ids));
+  const rows = await db.selectFrom('container').selectAll().where('id', 'in', inLineages).execute();
   const byId = new Map(rows.map((row) => [row.id, row]));
   const asked = ids.flatMap((id) => byId.get(id) ?? []);
   return new Map(asked.map((row) => [row.id, lineageIds(row).flatMap((id) => byId.get(id) ?? [])]));

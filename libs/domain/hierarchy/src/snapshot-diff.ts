@@ -1,6 +1,8 @@
 import type { Difference } from '@larmor/contracts';
-import { Prisma, type Queries } from '@larmor/db';
+import { anyOf, type Queries, type Tables } from '@larmor/db';
+import { sql, type SelectQueryBuilder } from 'kysely';
 import { isDeepStrictEqual } from 'node:util';
+import { isValidAt, selectRevisions, type NodeAtTick } from './revision-lookups';
 import type { SnapshotRow } from './tables';
 
 type Data = Record<string, unknown>;
@@ -16,14 +18,28 @@ export async function diffSnapshots(
   limit: number,
   after?: string,
 ): Promise<Difference[]> {
-  const onlyIn = (one: SnapshotRow, other: SnapshotRow): Prisma.Sql => Prisma.sql`
-    SELECT "nodeId", kind, data FROM revision
-    WHERE "scopeId" = ${one.projectId}::uuid AND ${validOnlyAt(one.tick, other.tick)}
-      AND (${after}::uuid IS NULL OR "nodeId" > ${after}::uuid)
-    ORDER BY "nodeId" LIMIT ${limit}`;
-  const rows = await db.$queryRaw<{ id: string; type: string; old: Data | null; new: Data | null }[]>`
-    SELECT "nodeId" AS id, coalesce(a.kind, b.kind) AS type, a.data AS old, b.data AS new
-    FROM (${onlyIn(from, to)}) a FULL JOIN (${onlyIn(to, from)}) b USING ("nodeId") ORDER BY 1 LIMIT ${limit}`;
+  const onlyIn = (one: SnapshotRow, other: SnapshotRow): SelectQueryBuilder<Tables, 'revision', NodeAtTick> =>
+    selectRevisions(db, one.tick)
+      .where('scopeId', '=', one.projectId)
+      // As a range of ticks, which an index can answer.
+      .where((eb) =>
+        other.tick < one.tick ? eb('validFrom', '>', other.tick) : eb('validTo', '<=', other.tick),
+      )
+      .$if(after !== undefined, (select) => select.where('nodeId', '>', after!))
+      .orderBy('nodeId')
+      .limit(limit);
+  const rows = await db
+    .selectFrom(onlyIn(from, to).as('a'))
+    .fullJoin(onlyIn(to, from).as('b'), 'a.nodeId', 'b.nodeId')
+    .select(({ fn, ref }) => [
+      fn.coalesce('a.nodeId', 'b.nodeId').$notNull().as('id'),
+      fn.coalesce('a.kind', 'b.kind').$notNull().as('type'),
+      ref('a.data').$castTo<Data | null>().as('old'),
+      ref('b.data').$castTo<Data | null>().as('new'),
+    ])
+    .orderBy('id')
+    .limit(limit)
+    .execute();
 
   const [oldPaths, newPaths] = await Promise.all(
     [from, to].map(({ tick }) =>
@@ -48,23 +64,28 @@ export async function diffSnapshots(
   }));
 }
 
-function validAt(tick: number): Prisma.Sql {
-  return Prisma.sql`("validFrom" <= ${tick} AND ("validTo" IS NULL OR "validTo" > ${tick}))`;
-}
-
-/** As a range of ticks, which an index can answer. */
-function validOnlyAt(tick: number, other: number): Prisma.Sql {
-  const notAtOther = other < tick ? Prisma.sql`"validFrom" > ${other}` : Prisma.sql`"validTo" <= ${other}`;
-  return Prisma.sql`${validAt(tick)} AND ${notAtOther}`;
-}
-
 async function pathsAt(db: Queries, tick: number, ids: string[]): Promise<Map<string, string>> {
-  const rows = await db.$queryRaw<{ id: string; path: string }[]>`
-    WITH RECURSIVE climb AS (
-      SELECT "nodeId" AS id, "parentId" AS next, kind, name AS path FROM revision WHERE "nodeId" = ANY (${ids}::uuid[]) AND ${validAt(tick)}
-      UNION ALL
-      SELECT id, "parentId", revision.kind, name || '/' || path FROM climb JOIN revision ON "nodeId" = next
-      WHERE climb.kind <> 'project' AND ${validAt(tick)})
-    SELECT DISTINCT ON (id) id, path FROM climb ORDER BY id, length(path) DESC`;
+  const rows = await db
+    .withRecursive('climb(id, next, kind, path)', (climbing) =>
+      climbing
+        .selectFrom('revision')
+        .select(['nodeId as id', 'parentId as next', 'kind', 'name as path'])
+        .where('nodeId', '=', anyOf(ids))
+        .where(isValidAt(tick))
+        .unionAll(
+          climbing
+            .selectFrom('climb')
+            .innerJoin('revision', 'nodeId', 'next')
+            .select(['id', 'parentId as next', 'revision.kind', sql<string>`name || '/' || path`.as('path')])
+            .where('climb.kind', '<>', 'project')
+            .where(isValidAt(tick)),
+        ),
+    )
+    .selectFrom('climb')
+    .distinctOn('id')
+    .select(['id', 'path'])
+    .orderBy('id')
+    .orderBy(sql`length(path)`, 'desc')
+    .execute();
   return new Map(rows.map(({ id, path }) => [id, path]));
 }

@@ -1,9 +1,10 @@
 import { publish } from '@larmor/bus';
 import type { Container, ContainerType, FileEntry } from '@larmor/contracts';
-import type { Prisma, Queries } from '@larmor/db';
+import { anyOf, newId, type Queries } from '@larmor/db';
 import { NIL as NIL_UUID } from 'uuid';
 import { liveContainer } from './lookups';
-import type { SnapshotRow } from './tables';
+import { selectRevisions } from './revision-lookups';
+import type { NodeKind, SnapshotRow } from './tables';
 
 const PAGE = 500;
 const TEXT_PAGE = 250;
@@ -24,12 +25,13 @@ export interface TextPage {
 /** Costs the same for any size of project: all changes up to the clock's committed value are committed too. */
 export async function takeSnapshot(tx: Queries, projectId: string, label?: string): Promise<SnapshotRow> {
   const { clock } = await liveContainer(tx, projectId);
-  const data = {
+  const values = {
+    id: newId(),
     projectId,
     tick: clock,
     label: label ?? `Snapshot ${new Date().toISOString().slice(0, 19)}Z`,
   };
-  const snapshot = await tx.snapshot.create({ data });
+  const snapshot = await tx.insertInto('snapshot').values(values).returningAll().executeTakeFirstOrThrow();
   await publish(tx, 'snapshot.created', { project_id: projectId, snapshot_id: snapshot.id });
   return snapshot;
 }
@@ -68,34 +70,35 @@ export class SnapshotReader {
     }
   }
 
-  private async textRows(kind: string, after: string): Promise<TextRow[]> {
+  private textRows(kind: NodeKind, after: string): Promise<TextRow[]> {
     const { projectId, tick } = this.snapshot;
-    return this.db.$queryRaw<TextRow[]>`
-      SELECT id, name, data::text FROM (
-        SELECT "nodeId" AS id, name, data FROM revision
-        WHERE "scopeId" = ${projectId}::uuid AND kind = ${kind} AND "nodeId" > ${after}::uuid
-          AND "validFrom" <= ${tick} AND ("validTo" IS NULL OR "validTo" > ${tick})
-        ORDER BY "nodeId" LIMIT ${TEXT_PAGE}) page ORDER BY id`;
+    const page = selectRevisions(this.db, tick)
+      .where('scopeId', '=', projectId)
+      .where('kind', '=', kind)
+      .where('nodeId', '>', after)
+      .orderBy('nodeId')
+      .limit(TEXT_PAGE);
+    return this.db
+      .selectFrom(page.as('page'))
+      .select(({ cast }) => ['nodeId as id', 'name', cast<string>('data', 'text').as('data')])
+      .orderBy('nodeId')
+      .execute();
   }
 
-  private async *pages<T>(kind: string, parentIds?: string[]): AsyncGenerator<T[]> {
+  private async *pages<T extends Container | FileEntry>(
+    kind: NodeKind,
+    parentIds?: string[],
+  ): AsyncGenerator<T[]> {
     const { projectId, tick } = this.snapshot;
-    const where: Prisma.RevisionWhereInput = {
-      ...(parentIds ? { parentId: { in: parentIds } } : { scopeId: projectId }),
-      kind,
-      validFrom: { lte: tick },
-      OR: [{ validTo: null }, { validTo: { gt: tick } }],
-    };
-    for (let after: string | undefined; ;) {
-      const rows = await this.db.revision.findMany({
-        where: { ...where, nodeId: { gt: after } },
-        select: { nodeId: true, data: true },
-        orderBy: { nodeId: 'asc' },
-        take: PAGE,
-      });
+    const ofKind = selectRevisions(this.db, tick).where('kind', '=', kind).orderBy('nodeId').limit(PAGE);
+    const wanted = parentIds
+      ? ofKind.where('parentId', '=', anyOf(parentIds))
+      : ofKind.where('scopeId', '=', projectId);
+    for (let page = wanted; ;) {
+      const rows = await page.execute();
       if (rows.length > 0) yield rows.map(({ data }) => data as T);
       if (rows.length < PAGE) return;
-      after = rows.at(-1)?.nodeId;
+      page = wanted.where('nodeId', '>', rows.at(-1)!.nodeId);
     }
   }
 }

@@ -1,5 +1,12 @@
-import type { ContainerType } from '@larmor/contracts';
-import type { Json } from '@larmor/db';
+import type {
+  Container,
+  ContainerFields,
+  ContainerType,
+  FileEntry,
+  JsonObject,
+  Origin,
+} from '@larmor/contracts';
+import type { Json as StrictJson } from '@larmor/db';
 import type { Generated, Selectable } from 'kysely';
 
 declare module '@larmor/db' {
@@ -19,6 +26,13 @@ declare module '@larmor/db' {
   }
 }
 
+/** Lets Prisma's rows, whose JSON has no type, pass for these. It goes with the last of them. */
+// eslint-disable-next-line @typescript-eslint/no-explicit-any
+type Json<T> = StrictJson<T | any>;
+
+export type NodeKind = ContainerType | 'file';
+export type StoredFields = ContainerFields & Pick<Container, 'gear_info' | 'job_id'>;
+
 export interface ContainerTable {
   id: string;
   level: ContainerType;
@@ -29,9 +43,9 @@ export interface ContainerTable {
   subjectId: string | null;
   sessionId: string | null;
   label: string;
-  fields: Json<unknown>;
+  fields: Json<StoredFields>;
   tags: Generated<string[]>;
-  info: Json<unknown>;
+  info: Json<JsonObject>;
   /** Keyed hash of the source's PatientID, StudyInstanceUID or SeriesInstanceUID. */
   sourceKey: string | null;
   /** Keyed hash of the subject label that it arrived under, which outlasts renames and moves. */
@@ -56,9 +70,9 @@ export interface FileTable {
   type: string | null;
   mimetype: string;
   modality: string | null;
-  classification: Json<unknown>;
+  classification: Json<FileEntry['classification']>;
   tags: Generated<string[]>;
-  info: Json<unknown>;
+  info: Json<JsonObject>;
   /** Set when the file is the zip of one series, whose members are its instances. */
   seriesKey: string | null;
   arrivalKey: string | null;
@@ -67,7 +81,7 @@ export interface FileTable {
   size: number;
   hash: string;
   zipMemberCount: number | null;
-  origin: Json<unknown>;
+  origin: Json<Origin>;
   deidProfileId: string | null;
   revision: number;
   createdAt: Generated<Date>;
@@ -75,6 +89,8 @@ export interface FileTable {
   deletedAt: Date | null;
 }
 export type FileRow = Selectable<FileTable>;
+/** Without `info`, which may hold a whole header. */
+export type FileSummaryRow = Omit<FileRow, 'info'>;
 
 export interface FileVersionTable {
   fileId: string;
@@ -83,7 +99,7 @@ export interface FileVersionTable {
   size: number;
   hash: string;
   zipMemberCount: number | null;
-  origin: Json<unknown>;
+  origin: Json<Origin>;
   deidProfileId: string | null;
   createdAt: Generated<Date>;
 }
@@ -117,7 +133,7 @@ export interface DicomSeriesTable {
   version: number;
   instances: number;
   /** Text by keyword. */
-  attributes: Json<unknown>;
+  attributes: Json<Record<string, string>>;
 }
 export type DicomSeriesRow = Selectable<DicomSeriesTable>;
 
@@ -127,12 +143,11 @@ export interface RevisionTable {
   number: number;
   /** The project; for a group, the group itself. */
   scopeId: string;
-  /** A level, or "file". */
-  kind: string;
+  kind: NodeKind;
   parentId: string | null;
   name: string;
   /** As the API gave it. */
-  data: Json<unknown>;
+  data: Json<Container | FileEntry>;
   validFrom: number;
   validTo: number | null;
 }
@@ -157,8 +172,7 @@ export interface SearchEntryTable {
   /** Its project; of a group, the group. */
   scopeId: string;
   size: number;
-  /** A level, or "file". */
-  kind: string;
+  kind: NodeKind;
   /** What it is found and sorted by: its subject's, session's and container's labels and its name, in lower case. */
   path: string;
   tags: string;
@@ -171,7 +185,7 @@ export type SearchEntryRow = Selectable<SearchEntryTable>;
 
 export interface SearchTallyTable {
   scopeId: string;
-  kind: string;
+  kind: NodeKind;
   facet: string;
   count: number;
   bytes: number;
