@@ -12,8 +12,7 @@ import {
   type ByteSource,
   type DataSet,
 } from '@larmor/dicom';
-import type { Verdict } from '@larmor/imports';
-import { LEFT_UNCOVERED, STORED_UNCOVERED } from '@larmor/intake';
+import { LEFT_UNCOVERED, STORED_UNCOVERED, type Verdict } from '@larmor/intake';
 import { createHash } from 'node:crypto';
 import { basename } from 'node:path/posix';
 import type { RawItem } from './stage-task';

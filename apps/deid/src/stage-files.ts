@@ -1,9 +1,8 @@
 // Stages files that are stored one by one.
 import { inParallel } from '@larmor/concurrency';
 import type { ByteSource } from '@larmor/dicom';
-import { containerKeysOf, type Verdict } from '@larmor/imports';
-import { describeUpload, place } from '@larmor/intake';
-import { verdictOn } from '@larmor/profiles';
+import { containerKeysOf, describeUpload, place, verdictOn, type Verdict } from '@larmor/intake';
+import { isLastingFault } from '@larmor/storages';
 import { prepareFile, prepareInstance } from './prepare';
 import type { RawItem } from './stage-task';
 import type { Workbench } from './workbench';
@@ -13,7 +12,7 @@ const FILES_AT_ONCE = 8;
 
 export async function stageFiles(bench: Workbench, items: RawItem[]): Promise<void> {
   await inParallel(bench.sources(items), FILES_AT_ONCE, async ([item, source]) => {
-    const verdict = await stageFile(bench, item, source).catch(verdictOn);
+    const verdict = await stageFile(bench, item, source).catch((error) => verdictOn(error, isLastingFault));
     if (verdict) bench.settle(item, verdict);
   });
 }

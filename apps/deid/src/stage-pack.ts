@@ -1,7 +1,7 @@
 // Zips a group of files that is no DICOM series, such as the parts of one raw acquisition.
 import { ZipWriter } from '@larmor/archive';
-import { place, type CompiledRule } from '@larmor/intake';
-import { verdictOn } from '@larmor/profiles';
+import { place, verdictOn, type CompiledRule } from '@larmor/intake';
+import { isLastingFault } from '@larmor/storages';
 import { UniqueNames } from '@larmor/text';
 import { measure, prepareFile, type Prepared } from './prepare';
 import type { RawItem } from './stage-task';
@@ -20,7 +20,7 @@ export async function stagePack(bench: Workbench, rule: CompiledRule, items: Raw
         .then(async (prepared) =>
           'status' in prepared ? prepared : { ...prepared, ...(await measure(prepared)) },
         )
-        .catch(verdictOn);
+        .catch((error) => verdictOn(error, isLastingFault));
       if ('status' in file) {
         bench.settle(item, file);
         continue;

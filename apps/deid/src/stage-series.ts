@@ -2,25 +2,24 @@
 import { ZipWriter } from '@larmor/archive';
 import type { DataSet } from '@larmor/dicom';
 import {
+  acquisitionTime,
   containerKeysOf,
   DUPLICATE,
-  searchAttributes,
-  storedUidsOf,
-  type StagedMember,
-  type StoredUids,
-} from '@larmor/imports';
-import {
-  acquisitionTime,
   earlier,
   embeddedLocalizers,
   isPathField,
   place,
   renderName,
+  searchAttributes,
   storableName,
+  storedUidsOf,
+  verdictOn,
   type CompiledRule,
   type DicomTime,
+  type StagedMember,
+  type StoredUids,
 } from '@larmor/intake';
-import { verdictOn } from '@larmor/profiles';
+import { isLastingFault } from '@larmor/storages';
 import { UniqueNames } from '@larmor/text';
 import { measure, prepareInstance, type Prepared } from './prepare';
 import type { RawItem } from './stage-task';
@@ -103,7 +102,7 @@ class SeriesPacker {
     for await (const [item, source] of this.bench.sources(this.items)) {
       const instance = await prepareInstance(item, source, this.bench.deidentifier)
         .then(async (prepared) => ({ ...prepared, ...(await measure(prepared)) }))
-        .catch(verdictOn);
+        .catch((error) => verdictOn(error, isLastingFault));
       if ('status' in instance) {
         this.bench.settle(item, instance);
         continue;

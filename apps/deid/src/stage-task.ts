@@ -1,5 +1,6 @@
 import type { ImportOptions } from '@larmor/contracts';
-import type { InstanceSource, ItemDetails, ItemUpdate, StagedPlacement } from '@larmor/imports';
+import type { ItemUpdate } from '@larmor/imports';
+import type { InstanceSource, ItemDetails, StagedPlacement } from '@larmor/intake';
 import type { DeidProfileRow } from '@larmor/profiles';
 import type { BlobInfo } from '@larmor/storage';
 import type { StoragePlace } from '@larmor/storages';

@@ -1,7 +1,13 @@
 import { containsIdentifier, type Deidentifier } from '@larmor/deid';
 import type { ByteSource } from '@larmor/dicom';
-import type { ItemUpdate, StagedPlacement, Verdict } from '@larmor/imports';
-import { ImportRules, type CompiledRule, type FileToPlace } from '@larmor/intake';
+import type { ItemUpdate } from '@larmor/imports';
+import {
+  ImportRules,
+  type CompiledRule,
+  type FileToPlace,
+  type StagedPlacement,
+  type Verdict,
+} from '@larmor/intake';
 import { deidentifierFor } from '@larmor/profiles';
 import { newBlobKey, type BlobInfo, type Content } from '@larmor/storage';
 import { openPlace } from '@larmor/storages';

@@ -1,6 +1,7 @@
 import type { ConflictStrategy } from '@larmor/contracts';
 import type { FileContent, HierarchyChange } from '@larmor/hierarchy';
-import type { InstanceSource, StagedFileRow, StagedMember, StagedPlacement, Verdict } from '@larmor/imports';
+import type { StagedFileRow } from '@larmor/imports';
+import type { InstanceSource, StagedMember, StagedPlacement, Verdict } from '@larmor/intake';
 import type { RunRow } from '@larmor/runs';
 
 export interface StagedItem {

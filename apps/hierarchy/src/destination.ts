@@ -9,8 +9,7 @@ import {
   type FileRow,
   type HierarchyChange,
 } from '@larmor/hierarchy';
-import type { StagedPlacement } from '@larmor/imports';
-import { PLACED_LEVELS, type Metadata, type PlacedLevel } from '@larmor/intake';
+import { PLACED_LEVELS, type Metadata, type PlacedLevel, type StagedPlacement } from '@larmor/intake';
 import type { Arrival } from './arrival';
 
 export interface Destination {

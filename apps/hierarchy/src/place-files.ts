@@ -1,6 +1,7 @@
 // Places files that are stored whole, as opposed to a series that may grow.
 import { addFileVersion, createFiles, lineageOf, LIVE, type FileRow } from '@larmor/hierarchy';
-import { DUPLICATE, type ItemUpdate, type Verdict } from '@larmor/imports';
+import type { ItemUpdate } from '@larmor/imports';
+import { DUPLICATE, type Verdict } from '@larmor/intake';
 import { contentOf, verdictOnConflict, type Arrival } from './arrival';
 import { ensureContainers, existingParent, findDestination, type Destination } from './destination';
 import { located } from './located';

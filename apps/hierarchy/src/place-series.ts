@@ -8,7 +8,8 @@ import {
   type FileRow,
   type HierarchyChange,
 } from '@larmor/hierarchy';
-import type { ItemUpdate, StagedPlacement } from '@larmor/imports';
+import type { ItemUpdate } from '@larmor/imports';
+import type { StagedPlacement } from '@larmor/intake';
 import { isDeepStrictEqual } from 'node:util';
 import { contentOf, type Arrival } from './arrival';
 import { ensureContainers, existingParent, findDestination, type Destination } from './destination';

@@ -3,13 +3,8 @@ import { SiteSecret } from '@larmor/config';
 import { Problem, type ImportOptions } from '@larmor/contracts';
 import { Database, type Queries } from '@larmor/db';
 import { HierarchyChange } from '@larmor/hierarchy';
-import {
-  abandonImport,
-  hasPendingImportItems,
-  STILL_PENDING,
-  updateItems,
-  type StagedPlacement,
-} from '@larmor/imports';
+import { abandonImport, hasPendingImportItems, STILL_PENDING, updateItems } from '@larmor/imports';
+import type { StagedPlacement } from '@larmor/intake';
 import { lockRun, type RunRow } from '@larmor/runs';
 import { BlobStore } from '@larmor/storage';
 import { Injectable } from '@nestjs/common';

@@ -1,6 +1,7 @@
 // Decides, instance by instance, what a series zip holds once new instances have arrived.
 import type { ConflictStrategy } from '@larmor/contracts';
-import { DUPLICATE, type ItemUpdate, type StoredUids } from '@larmor/imports';
+import type { ItemUpdate } from '@larmor/imports';
+import { DUPLICATE, type StoredUids } from '@larmor/intake';
 import { verdictOnConflict, type Conflict, type StagedItem } from './arrival';
 
 /** An instance, and where its bytes are now. */

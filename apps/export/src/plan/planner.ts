@@ -1,6 +1,6 @@
 // Turns each file of a snapshot into the items of an export: itself or its members, and its sidecar.
 import type { ExportOptions } from '@larmor/contracts';
-import type { Verdict } from '@larmor/imports';
+import type { Verdict } from '@larmor/intake';
 import {
   ExportRules,
   exportValues,

@@ -1,4 +1,4 @@
-import type { Verdict } from '@larmor/imports';
+import type { Verdict } from '@larmor/intake';
 import type { DeidProfileRow } from '@larmor/profiles';
 
 export interface PrepareTask {

@@ -2,8 +2,8 @@
 import { listZip, openZipMember, ZipError, zipMemberStart } from '@larmor/archive';
 import { Allowance, DEID_LIMITS, neutralName, type Deidentifier, type WrittenFile } from '@larmor/deid';
 import { readChunks, type ByteSource } from '@larmor/dicom';
-import { describeUpload, dicomDefaults, fileTypeOf } from '@larmor/intake';
-import { deidentifierFor, verdictOn } from '@larmor/profiles';
+import { describeUpload, dicomDefaults, fileTypeOf, verdictOn } from '@larmor/intake';
+import { deidentifierFor } from '@larmor/profiles';
 import type { BlobStore } from '@larmor/storage';
 import { withinOneLevel } from '@larmor/text';
 import { threadContext } from '@larmor/threads';

@@ -13,11 +13,12 @@ import {
   PLACED_LEVELS,
   refusalFor,
   STORED_UNCOVERED,
+  verdictOn,
   type Inspection,
   type SourceFile,
 } from '@larmor/intake';
 import { describeReadings } from '@larmor/patterns';
-import { deidentifierFor, verdictOn, type DeidProfileRow } from '@larmor/profiles';
+import { deidentifierFor, type DeidProfileRow } from '@larmor/profiles';
 import { openPlace, type StoragePlace } from '@larmor/storages';
 import { basename } from 'node:path/posix';
 

@@ -10,8 +10,7 @@ import {
   type Profile,
 } from '@larmor/deid';
 import { bufferSource } from '@larmor/dicom';
-import { LEFT_UNCOVERED, STORED_UNCOVERED } from '@larmor/intake';
-import { verdictOn } from '@larmor/profiles';
+import { LEFT_UNCOVERED, STORED_UNCOVERED, verdictOn } from '@larmor/intake';
 
 export async function tryProfile(
   { text, lookup_table: lookupTable, sample }: ProfileTrial,

@@ -2,7 +2,7 @@
 import { badRequest, LIMITS, type DicomSearchQuery } from '@larmor/contracts';
 import { Prisma } from '@larmor/db';
 import { dictionaryVr, findTag, keywordOf, keywords } from '@larmor/dicom';
-import { SEARCH_ATTRIBUTES } from '@larmor/imports';
+import { SEARCH_ATTRIBUTES } from '@larmor/intake';
 import { didYouMean } from '@larmor/text';
 
 export type SearchLevel = 'study' | 'series' | 'instance';

@@ -3,7 +3,7 @@ import type { DicomSearchQuery } from '@larmor/contracts';
 import { Database } from '@larmor/db';
 import { groupOf, keywordOf, readDicomUpTo, tagOf } from '@larmor/dicom';
 import { dicomJsonOf, toDicomJson, type DicomJson } from '@larmor/dicom-net';
-import { SEARCH_ATTRIBUTES } from '@larmor/imports';
+import { SEARCH_ATTRIBUTES } from '@larmor/intake';
 import { Injectable } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
 import { AccessService } from '../access/access.service';

@@ -1,7 +1,8 @@
 import type { HeldTransfer } from '@larmor/contracts';
 import type { Queries } from '@larmor/db';
 import { DicomError, readDicomUpTo } from '@larmor/dicom';
-import { packedSource, type PackedFile } from '@larmor/imports';
+import { packedSource } from '@larmor/imports';
+import type { PackedFile } from '@larmor/intake';
 import type { TransferBatchRow } from '@larmor/pacs';
 import type { BlobStore } from '@larmor/storage';
 

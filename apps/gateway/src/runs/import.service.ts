@@ -11,8 +11,8 @@ import {
   type ProjectQuery,
 } from '@larmor/contracts';
 import { Database } from '@larmor/db';
-import { sealImport, type ImportItemRow, type ItemDetails } from '@larmor/imports';
-import { ImportRules } from '@larmor/intake';
+import { sealImport, type ImportItemRow } from '@larmor/imports';
+import { ImportRules, type ItemDetails } from '@larmor/intake';
 import { profileInForce } from '@larmor/profiles';
 import { lockRun, type RunRow } from '@larmor/runs';
 import { BlobStore, newIncomingKey, type Content } from '@larmor/storage';

@@ -1,8 +1,7 @@
 // Decides which other files a source file is processed with.
 import type { EntryNote } from '@larmor/contracts';
 import { readIdentity, type ByteSource, type DataSet } from '@larmor/dicom';
-import type { InstanceSource } from '@larmor/imports';
-import { shapeOf, sourceValues, type Selection, type SourceFile } from '@larmor/intake';
+import { shapeOf, sourceValues, type InstanceSource, type Selection, type SourceFile } from '@larmor/intake';
 import type { BatchKeys } from './batch-keys';
 import type { Classification } from './scan-task';
 

@@ -1,19 +1,20 @@
 import type { EntryNote } from '@larmor/contracts';
 import { looksLikeDicom, readDicom, readHead, SNIFF_BYTES, type ByteSource } from '@larmor/dicom';
-import type { ItemDetails } from '@larmor/imports';
 import {
   ArchiveError,
   ImportRules,
   inspect,
   refusalFor,
   UNPACKED,
+  verdictOn,
   type Inspection,
+  type ItemDetails,
   type Refusal,
   type SourceFile,
   type Unpacking,
 } from '@larmor/intake';
-import { verdictOn } from '@larmor/profiles';
 import type { BlobInfo } from '@larmor/storage';
+import { isLastingFault } from '@larmor/storages';
 import type { ThreadContext } from '@larmor/threads';
 import { assignUnit } from './assign-unit';
 import { batchKeys, type BatchKeys } from './batch-keys';
@@ -58,7 +59,7 @@ export class BatchScanner {
     };
     this.items.push(item);
     const classification = await this.classify(file, source, note).catch((error) =>
-      error instanceof ArchiveError ? refusalFor(error) : verdictOn(error),
+      error instanceof ArchiveError ? refusalFor(error) : verdictOn(error, isLastingFault),
     );
     const details = {
       ...('details' in classification && classification.details),

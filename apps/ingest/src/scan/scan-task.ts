@@ -1,5 +1,5 @@
 import type { ImportOptions } from '@larmor/contracts';
-import type { InstanceSource, ItemDetails, PackedFile, Verdict } from '@larmor/imports';
+import type { InstanceSource, ItemDetails, PackedFile, Verdict } from '@larmor/intake';
 import type { BlobInfo } from '@larmor/storage';
 import type { StoragePlace } from '@larmor/storages';
 

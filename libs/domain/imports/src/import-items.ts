@@ -1,15 +1,8 @@
-import type { ItemStatus } from '@larmor/contracts';
 import { Prisma, type Queries } from '@larmor/db';
-import type { StagedMember } from './staging';
+import type { StagedMember, Verdict } from '@larmor/intake';
 
 /** For the items of one unit. The cast keeps Postgres from also reading its index of every open item on the site. */
 export const STILL_PENDING = Prisma.sql`status::text = 'pending'`;
-
-export interface Verdict {
-  status: ItemStatus;
-  code?: string;
-  reason?: string;
-}
 
 export interface ItemUpdate extends Verdict {
   id: number;
@@ -21,12 +14,6 @@ export interface ItemUpdate extends Verdict {
   destination?: string;
   branch?: string[];
 }
-
-export const DUPLICATE: Verdict = {
-  status: 'skipped',
-  code: 'duplicate',
-  reason: 'An identical copy is already there.',
-};
 
 /**
  * Updates any number of pending items in one statement. Call with the run locked. Items let go of the staged files in

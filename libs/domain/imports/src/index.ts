@@ -5,6 +5,4 @@ export * from './import-items';
 export * from './open-receipt';
 export * from './packs';
 export * from './seal-import';
-export * from './search-attributes';
-export * from './staging';
 export * from './import-state';

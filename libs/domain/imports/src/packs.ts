@@ -1,7 +1,7 @@
 // Files that lie end to end in one blob.
 import type { ByteSource } from '@larmor/dicom';
 import type { BlobInfo, BlobStore, Content } from '@larmor/storage';
-import type { PackedFile } from './staging';
+import type { PackedFile } from '@larmor/intake';
 
 const BATCH = { files: 1000, bytes: 256 * 1024 * 1024 };
 

@@ -2,15 +2,8 @@
 import { publish } from '@larmor/bus';
 import type { SiteSecret } from '@larmor/config';
 import { asJson, lockName, type Queries } from '@larmor/db';
-import {
-  addPack,
-  openReceipt,
-  sealImport,
-  type NewReceipt,
-  type Pack,
-  type PackedFile,
-} from '@larmor/imports';
-import { type GivenLabels } from '@larmor/intake';
+import { addPack, openReceipt, sealImport, type NewReceipt, type Pack } from '@larmor/imports';
+import type { GivenLabels, PackedFile } from '@larmor/intake';
 import type { RunRow } from '@larmor/runs';
 import { newIncomingKey } from '@larmor/storage';
 import type { TransferBatchRow, TransferRow } from './tables';

@@ -1,7 +1,5 @@
 import type { SiteSecret } from '@larmor/config';
-import { Deidentifier, DeidError, DeidHold, loadProfile } from '@larmor/deid';
-import { DicomError } from '@larmor/dicom';
-import { isLastingFault } from '@larmor/storages';
+import { Deidentifier, loadProfile } from '@larmor/deid';
 import type { DeidProfileRow } from './tables';
 
 let last: { id: string; deidentifier: Deidentifier } | undefined;
@@ -16,14 +14,4 @@ export function deidentifierFor({ id, text, lookupTable }: DeidProfileRow, secre
     last = { id, deidentifier: new Deidentifier(loadProfile(secret.decrypt(text)), options) };
   }
   return last.deidentifier;
-}
-
-/** What an error means for one file. Any error that is not about that file is thrown on, to be retried. */
-export function verdictOn(error: unknown): { status: 'held' | 'failed'; code: string; reason: string } {
-  if (error instanceof DeidHold) return { status: 'held', code: error.code, reason: error.message };
-  if (error instanceof DeidError) return { status: 'failed', code: 'deid-failed', reason: error.message };
-  if (error instanceof DicomError)
-    return { status: 'failed', code: 'unreadable-dicom', reason: error.message };
-  if (isLastingFault(error)) return { status: 'failed', code: 'unreadable', reason: error.message };
-  throw error;
 }

@@ -10,5 +10,8 @@ export * from './inspect';
 export * from './localizer';
 export * from './place';
 export * from './placement';
+export * from './search-attributes';
+export * from './staging';
 export * from './unpack';
+export * from './verdict';
 export { withValue } from './metadata';

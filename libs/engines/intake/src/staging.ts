@@ -1,5 +1,6 @@
-// What the import services hand on to each other, in the JSON columns of import items and staged files.
-import type { GivenLabels, ImageShape, Placement, Refusal } from '@larmor/intake';
+// What the steps of an import hand on to each other, as JSON.
+import type { ImageShape } from './localizer';
+import type { GivenLabels, Placement, Refusal } from './placement';
 
 /** Keyed hashes of a source file's identifiers, so that it is matched whatever the profile does to them. */
 export interface SourceKeys {

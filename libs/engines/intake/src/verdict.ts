@@ -1,0 +1,31 @@
+// How a source file stands, and what an error means for it.
+import { DeidError, DeidHold } from '@larmor/deid';
+import { DicomError } from '@larmor/dicom';
+
+export interface Verdict {
+  status: 'pending' | 'done' | 'skipped' | 'held' | 'failed';
+  code?: string;
+  reason?: string;
+}
+
+export const DUPLICATE: Verdict = {
+  status: 'skipped',
+  code: 'duplicate',
+  reason: 'An identical copy is already there.',
+};
+
+/**
+ * What an error means for one file. Any error that is not about that file is thrown on, to be retried. Only the caller
+ * knows where the bytes come from, and so which faults in reading them another try would not mend.
+ */
+export function verdictOn(
+  error: unknown,
+  isLastingFault?: (error: unknown) => error is Error,
+): { status: 'held' | 'failed'; code: string; reason: string } {
+  if (error instanceof DeidHold) return { status: 'held', code: error.code, reason: error.message };
+  if (error instanceof DeidError) return { status: 'failed', code: 'deid-failed', reason: error.message };
+  if (error instanceof DicomError)
+    return { status: 'failed', code: 'unreadable-dicom', reason: error.message };
+  if (isLastingFault?.(error)) return { status: 'failed', code: 'unreadable', reason: error.message };
+  throw error;
+}
