@@ -3,7 +3,7 @@ import { SiteConfig, SiteSecret, Stopping } from '@larmor/config';
 import { Database } from '@larmor/db';
 import { BlobStore, openBlobStore } from '@larmor/storage';
 import { failingChecks, log } from '@larmor/telemetry';
-import type { DynamicModule, Type } from '@nestjs/common';
+import { Module, type DynamicModule, type Provider, type Type } from '@nestjs/common';
 import { setMaxListeners } from 'node:events';
 import { setFlagsFromString } from 'node:v8';
 
@@ -41,20 +41,21 @@ export async function openPlatform(config: SiteConfig): Promise<Platform> {
   return { config, secret: new SiteSecret(config.secret), db, blobs, events, stopping };
 }
 
-/** A service's module, with the platform there to inject. */
+@Module({})
+class PlatformModule {}
+
+/** A service's module, with the platform there for it and all that it imports to inject. */
 export function onPlatform(
   module: Type,
   { config, secret, db, blobs, events, stopping }: Platform,
 ): DynamicModule {
-  return {
-    module,
-    providers: [
-      { provide: SiteConfig, useValue: config },
-      { provide: SiteSecret, useValue: secret },
-      { provide: Database, useValue: db },
-      { provide: BlobStore, useValue: blobs },
-      { provide: EventTransport, useValue: events },
-      { provide: Stopping, useValue: stopping },
-    ],
-  };
+  const providers: Provider[] = [
+    { provide: SiteConfig, useValue: config },
+    { provide: SiteSecret, useValue: secret },
+    { provide: Database, useValue: db },
+    { provide: BlobStore, useValue: blobs },
+    { provide: EventTransport, useValue: events },
+    { provide: Stopping, useValue: stopping },
+  ];
+  return { module, imports: [{ module: PlatformModule, global: true, providers, exports: providers }] };
 }

@@ -1,6 +1,14 @@
 import { badRequest, notFound } from '@larmor/contracts';
 import { Database, type Prisma } from '@larmor/db';
-import { isGroupOrProject, LIVE, type ContainerRow, type FileRow } from '@larmor/hierarchy';
+import {
+  findContainer,
+  findContainers,
+  findFile,
+  isGroupOrProject,
+  visibleProjectIds,
+  type ContainerRow,
+  type FileRow,
+} from '@larmor/hierarchy';
 import { Injectable } from '@nestjs/common';
 import type { Caller } from './caller';
 import { may, requirePermission, visibleTo, type Permission } from './permissions';
@@ -11,19 +19,16 @@ export class AccessService {
   constructor(private readonly db: Database) {}
 
   async container(caller: Caller, permission: Permission, id: string): Promise<ContainerRow> {
-    const container = await this.db.container.findFirst({ where: { id, ...LIVE } });
-    if (!container || !may(caller, 'read data', container))
-      throw notFound(`There is no container with id ${id}.`);
+    const container = await findContainer(this.db, id);
+    if (!isReadable(caller, container)) throw notFound(`There is no container with id ${id}.`);
     requirePermission(caller, permission, container);
     return container;
   }
 
   /** Any number in one query. Refuses them all if it would refuse one. */
   async containers(caller: Caller, permission: Permission, ids: string[]): Promise<ContainerRow[]> {
-    const rows = await this.db.$queryRaw<
-      ContainerRow[]
-    >`SELECT * FROM container WHERE id = ANY (${ids}::uuid[]) AND "deletedAt" IS NULL`;
-    const readable = new Set(rows.flatMap((row) => (may(caller, 'read data', row) ? row.id : [])));
+    const rows = await findContainers(this.db, ids);
+    const readable = new Set(rows.flatMap((row) => (isReadable(caller, row) ? row.id : [])));
     const missing = ids.find((id) => !readable.has(id.toLowerCase()));
     if (missing) throw notFound(`There is no container with id ${missing}.`);
     for (const row of rows) requirePermission(caller, permission, row);
@@ -34,23 +39,18 @@ export class AccessService {
   async inProject<T extends { projectId: string }>(
     caller: Caller,
     permission: Permission,
-    thing: T | null,
+    thing: T | null | undefined,
     missing: Error,
   ): Promise<T> {
-    const project = thing && (await this.db.container.findFirst({ where: { id: thing.projectId, ...LIVE } }));
-    if (!thing || !project || !may(caller, 'read data', project)) throw missing;
+    const project = thing ? await findContainer(this.db, thing.projectId) : undefined;
+    if (!thing || !isReadable(caller, project)) throw missing;
     requirePermission(caller, permission, project);
     return thing;
   }
 
   /** The one project, or else all that the caller can read. */
   async projectIds(caller: Caller, id?: string): Promise<string[]> {
-    if (id) return [(await this.project(caller, 'read data', id)).id];
-    const projects = await this.db.container.findMany({
-      where: { level: 'project', ...visibleTo(caller) },
-      select: { id: true },
-    });
-    return projects.map((project) => project.id);
+    return id ? [(await this.project(caller, 'read data', id)).id] : visibleProjectIds(this.db, caller);
   }
 
   async project(caller: Caller, permission: Permission, id: string): Promise<ContainerRow> {
@@ -78,9 +78,15 @@ export class AccessService {
   }
 
   async file(caller: Caller, permission: Permission, id: string): Promise<FileRow> {
-    const file = await this.db.file.findFirst({ where: { id, ...LIVE }, include: { parent: true } });
-    if (!file || !may(caller, 'read data', file.parent)) throw notFound(`There is no file with id ${id}.`);
-    requirePermission(caller, permission, file.parent);
+    const file = await findFile(this.db, id);
+    const parent = file && !file.deletedAt ? await findContainer(this.db, file.parentId) : undefined;
+    if (!file || !parent || !may(caller, 'read data', parent))
+      throw notFound(`There is no file with id ${id}.`);
+    requirePermission(caller, permission, parent);
     return file;
   }
+}
+
+function isReadable(caller: Caller, container: ContainerRow | undefined): container is ContainerRow {
+  return container !== undefined && !container.deletedAt && may(caller, 'read data', container);
 }

@@ -6,7 +6,7 @@ import {
   type CustomDecorator,
   type ExecutionContext,
 } from '@nestjs/common';
-import { BrowserCookies } from '../sign-in/browser-cookies';
+import { BrowserCookies } from './browser-cookies';
 import type { AuthenticatedRequest, Credential } from './caller';
 import { CallerService } from './caller.service';
 

@@ -14,7 +14,7 @@ import { Injectable } from '@nestjs/common';
 import type { Caller } from '../access/caller';
 import { requireLastingCredential, requireSiteAdmin } from '../access/permissions';
 import { BY_NAME } from '../http/paging';
-import { AttemptLimiter } from '../sign-in/attempt-limiter';
+import { AttemptLimiter } from './attempt-limiter';
 import { FIRST_ADMIN } from './api-keys';
 import { hashPassword, isPassword } from './passwords';
 

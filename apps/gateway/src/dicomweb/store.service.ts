@@ -26,7 +26,7 @@ import type { FastifyReply, FastifyRequest } from 'fastify';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { AccessService } from '../access/access.service';
 import type { Caller } from '../access/caller';
-import { tieToCallingJob } from '../runs/job-import';
+import { tieToCallingJob } from '../imports/job-import';
 import { requireJsonAccepted, urlOf, type Scope } from './responses';
 import { storeOutcome, type SentInstance, type StoredItem } from './store-outcome';
 

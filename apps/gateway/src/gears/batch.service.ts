@@ -29,7 +29,7 @@ import type { Caller } from '../access/caller';
 import { requirePerson } from '../access/permissions';
 import { NEWEST_FIRST, within } from '../http/paging';
 import { planBatch } from './batch-plan';
-import { CollectionService } from './collection.service';
+import { CollectionService } from '../collections/collection.service';
 import { GearService } from './gear.service';
 
 type BatchRow = Omit<Prisma.BatchModel, 'plan'> & { gear: GearRow };

@@ -26,7 +26,7 @@ import { Injectable } from '@nestjs/common';
 import type { Caller } from '../access/caller';
 import { requireSiteAdmin } from '../access/permissions';
 import { BY_ID, within } from '../http/paging';
-import { ImportService } from '../runs/import.service';
+import { ImportService } from '../imports/import.service';
 import { filesOf, studyOf } from './transfer-content';
 
 export const HELD_TRANSFER = { heldCode: { not: null } };

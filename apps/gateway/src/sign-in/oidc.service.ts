@@ -10,7 +10,7 @@ import type { Configuration } from 'openid-client';
 import type { AuthenticatedRequest } from '../access/caller';
 import { FIRST_ADMIN } from '../accounts/api-keys';
 import { originOf } from '../http/browser-rules';
-import { BrowserCookies } from './browser-cookies';
+import { BrowserCookies } from '../access/browser-cookies';
 import { SessionService } from './session.service';
 
 /** What the browser carries, encrypted, from the start to the callback. */

@@ -12,8 +12,8 @@ import { AccountService, toUser } from '../accounts/account.service';
 import { hashApiKey, newApiKey } from '../accounts/api-keys';
 import { isPassword } from '../accounts/passwords';
 import { addressOf, originOf } from '../http/browser-rules';
-import { AttemptLimiter } from './attempt-limiter';
-import { BrowserCookies } from './browser-cookies';
+import { AttemptLimiter } from '../accounts/attempt-limiter';
+import { BrowserCookies } from '../access/browser-cookies';
 import { issueSignInLink } from './sign-in-link';
 
 @Injectable()

@@ -1,8 +1,8 @@
-import type { Provider, Type } from '@nestjs/common';
+import { Module } from '@nestjs/common';
+import { CollectionsModule } from '../collections/collections.module';
+import { HttpModule } from '../http/http.module';
 import { BatchController } from './batch.controller';
 import { BatchService } from './batch.service';
-import { CollectionController } from './collection.controller';
-import { CollectionService } from './collection.service';
 import { FlywheelController } from './flywheel.controller';
 import { GearController } from './gear.controller';
 import { GearService } from './gear.service';
@@ -12,19 +12,9 @@ import { PodService } from './pod.service';
 import { ProvenanceService } from './provenance.service';
 import { RuleService } from './rule.service';
 
-export const GEAR_CONTROLLERS: Type[] = [
-  BatchController,
-  CollectionController,
-  FlywheelController,
-  GearController,
-  JobController,
-];
-export const GEAR_PROVIDERS: Provider[] = [
-  BatchService,
-  CollectionService,
-  GearService,
-  JobService,
-  PodService,
-  ProvenanceService,
-  RuleService,
-];
+@Module({
+  imports: [CollectionsModule, HttpModule],
+  controllers: [BatchController, FlywheelController, GearController, JobController],
+  providers: [BatchService, GearService, JobService, PodService, ProvenanceService, RuleService],
+})
+export class GearsModule {}

@@ -22,7 +22,7 @@ import type { Caller } from '../access/caller';
 import { BY_SERIAL } from '../http/paging';
 import { StorageService } from '../storages/storage.service';
 import { tieToCallingJob } from './job-import';
-import { generatedLabel, requireUsable, RunService, toRunItem } from './run.service';
+import { generatedLabel, requireUsable, RunService, toRunItem } from '../runs/run.service';
 
 const CLOSED = 'This import takes no more uploads: it has been sealed, has ended, or reads a storage.';
 

@@ -2,7 +2,8 @@ import { SiteSecret } from '@larmor/config';
 import { DatasetFiles } from '@larmor/datasets';
 import { Database } from '@larmor/db';
 import { BlobStore } from '@larmor/storage';
-import type { Provider, Type } from '@nestjs/common';
+import { Module } from '@nestjs/common';
+import { StoragesModule } from '../storages/storages.module';
 import { DatasetChangeService } from './dataset-change.service';
 import { DatasetPlaceService } from './dataset-place.service';
 import { DatasetQueryService } from './dataset-query.service';
@@ -11,17 +12,21 @@ import { DatasetTaskService } from './dataset-task.service';
 import { DatasetController } from './dataset.controller';
 import { DatasetService } from './dataset.service';
 
-export const DATASET_CONTROLLERS: Type[] = [DatasetController];
-export const DATASET_PROVIDERS: Provider[] = [
-  {
-    provide: DatasetFiles,
-    inject: [Database, BlobStore, SiteSecret],
-    useFactory: (...parts: ConstructorParameters<typeof DatasetFiles>) => new DatasetFiles(...parts),
-  },
-  DatasetChangeService,
-  DatasetPlaceService,
-  DatasetQueryService,
-  DatasetRenderService,
-  DatasetService,
-  DatasetTaskService,
-];
+@Module({
+  imports: [StoragesModule],
+  controllers: [DatasetController],
+  providers: [
+    {
+      provide: DatasetFiles,
+      inject: [Database, BlobStore, SiteSecret],
+      useFactory: (...parts: ConstructorParameters<typeof DatasetFiles>) => new DatasetFiles(...parts),
+    },
+    DatasetChangeService,
+    DatasetPlaceService,
+    DatasetQueryService,
+    DatasetRenderService,
+    DatasetTaskService,
+    DatasetService,
+  ],
+})
+export class DatasetsModule {}

@@ -1,4 +1,5 @@
-import type { Provider, Type } from '@nestjs/common';
+import { Module } from '@nestjs/common';
+import { StoragesModule } from '../storages/storages.module';
 import { ConsoleController } from './console.controller';
 import { ExportPreviewService } from './export-preview.service';
 import { OverviewService } from './overview.service';
@@ -6,10 +7,9 @@ import { PagesController } from './pages.controller';
 import { SearchService } from './search.service';
 import { TrialService } from './trial.service';
 
-export const CONSOLE_CONTROLLERS: Type[] = [ConsoleController, PagesController];
-export const CONSOLE_PROVIDERS: Provider[] = [
-  SearchService,
-  OverviewService,
-  TrialService,
-  ExportPreviewService,
-];
+@Module({
+  imports: [StoragesModule],
+  controllers: [ConsoleController, PagesController],
+  providers: [ExportPreviewService, OverviewService, SearchService, TrialService],
+})
+export class ConsoleModule {}

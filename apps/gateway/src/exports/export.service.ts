@@ -25,7 +25,7 @@ import { BY_SERIAL } from '../http/paging';
 import { PacsService } from '../pacs/pacs.service';
 import { profileRow } from '../profiles/profile-row';
 import { StorageService } from '../storages/storage.service';
-import { generatedLabel, requireUsable, RunService, toRunItem, type ProjectRun } from './run.service';
+import { generatedLabel, requireUsable, RunService, toRunItem, type ProjectRun } from '../runs/run.service';
 
 @Injectable()
 export class ExportService {

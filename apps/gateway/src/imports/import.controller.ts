@@ -5,7 +5,7 @@ import { Endpoint, Input, type Call } from '../http/endpoint';
 import { bodyOf } from '../http/request-body';
 import { HeldService } from './held.service';
 import { ImportService } from './import.service';
-import { sendReport } from './report';
+import { sendReport } from '../runs/report';
 
 @Controller()
 export class ImportController {

@@ -5,7 +5,7 @@ import { BlobSender, sendAttachment } from '../http/blob.sender';
 import { Endpoint, Input, type Call } from '../http/endpoint';
 import { ExportContentService } from './export-content.service';
 import { ExportService } from './export.service';
-import { sendReport } from './report';
+import { sendReport } from '../runs/report';
 
 @Controller()
 export class ExportController {

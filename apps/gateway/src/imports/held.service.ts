@@ -6,7 +6,7 @@ import { lockRun } from '@larmor/runs';
 import { Injectable } from '@nestjs/common';
 import type { Caller } from '../access/caller';
 import { requirePermission } from '../access/permissions';
-import { RunService, type ProjectRun } from './run.service';
+import { RunService, type ProjectRun } from '../runs/run.service';
 
 const REJECTED = { status: 'skipped', code: 'rejected', reason: 'It was held, and then rejected.' } as const;
 

@@ -1,4 +1,4 @@
-import type { Provider, Type } from '@nestjs/common';
+import { Module } from '@nestjs/common';
 import { InstanceReader } from './instance.reader';
 import { RetrieveController } from './retrieve.controller';
 import { RetrieveService } from './retrieve.service';
@@ -7,5 +7,8 @@ import { SearchService } from './search.service';
 import { StoreController } from './store.controller';
 import { StoreService } from './store.service';
 
-export const DICOMWEB_CONTROLLERS: Type[] = [SearchController, RetrieveController, StoreController];
-export const DICOMWEB_PROVIDERS: Provider[] = [InstanceReader, RetrieveService, SearchService, StoreService];
+@Module({
+  controllers: [RetrieveController, SearchController, StoreController],
+  providers: [InstanceReader, RetrieveService, SearchService, StoreService],
+})
+export class DicomwebModule {}

@@ -1,0 +1,15 @@
+import { Module } from '@nestjs/common';
+import { HttpModule } from '../http/http.module';
+import { ContainerController } from './container.controller';
+import { ContainerService } from './container.service';
+import { FileController } from './file.controller';
+import { FileService } from './file.service';
+import { PathService } from './path.service';
+
+@Module({
+  imports: [HttpModule],
+  controllers: [ContainerController, FileController],
+  providers: [ContainerService, FileService, PathService],
+  exports: [PathService],
+})
+export class HierarchyModule {}
