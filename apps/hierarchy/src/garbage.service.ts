@@ -1,5 +1,8 @@
 import { SiteConfig } from '@larmor/config';
 import { Database } from '@larmor/db';
+import { deleteDoomedBlobs, unnamedBlobs } from '@larmor/hierarchy';
+import { spoolPrefixes } from '@larmor/pacs';
+import { unfinishedRuns } from '@larmor/runs';
 import { BlobStore, EXPORT_WORK_PREFIX, INCOMING_PREFIX, STORED_PREFIX } from '@larmor/storage';
 import { log } from '@larmor/telemetry';
 import { Injectable } from '@nestjs/common';
@@ -16,7 +19,7 @@ export class GarbageService {
   ) {}
 
   async collect(): Promise<void> {
-    await this.deleteDoomed();
+    await deleteDoomedBlobs(this.db, this.blobs);
     const before = new Date(Date.now() - this.config.tuning.garbageAgeMs);
     let deleted = 0;
     for (const prefix of [STORED_PREFIX, INCOMING_PREFIX, EXPORT_WORK_PREFIX]) {
@@ -31,23 +34,16 @@ export class GarbageService {
     if (deleted > 0) log.info({ deleted }, 'collected garbage');
   }
 
-  private async deleteDoomed(): Promise<void> {
-    for (;;) {
-      const keys = (await this.db.doomedBlob.findMany({ take: BATCH })).map(({ blobKey }) => blobKey);
-      if (keys.length === 0) return;
-      for (const key of keys) await this.blobs.delete(key);
-      await this.db.doomedBlob.deleteMany({ where: { blobKey: { in: keys } } });
-    }
-  }
-
-  /** One statement, so that a blob passing from a staged file to a file version is seen in one or the other. */
   private async deleteUnnamed(keys: string[]): Promise<number> {
-    const unnamed = await this.db.$queryRaw<{ key: string }[]>`
-            SELECT key FROM unnest(${keys}::text[]) AS found (key)
-      WHERE NOT EXISTS (SELECT FROM named_blob WHERE named_blob.key = found.key)
-        AND NOT EXISTS (SELECT FROM spool WHERE starts_with(key, ${INCOMING_PREFIX} || 'spool/' || id || '/'))
-        AND NOT EXISTS (SELECT FROM run WHERE "finishedAt" IS NULL AND starts_with(key, ${EXPORT_WORK_PREFIX} || id))`;
-    for (const { key } of unnamed) await this.blobs.delete(key);
+    if (keys.length === 0) return 0;
+    // Such a row is there before any blob in its folder, so it is enough to look once the keys have been listed.
+    const foldersInUse = [
+      ...(await spoolPrefixes(this.db)),
+      ...(await unfinishedRuns(this.db)).map(({ id }) => EXPORT_WORK_PREFIX + id),
+    ];
+    const loose = keys.filter((key) => !foldersInUse.some((folder) => key.startsWith(folder)));
+    const unnamed = await unnamedBlobs(this.db, loose);
+    for (const key of unnamed) await this.blobs.delete(key);
     return unnamed.length;
   }
 }

@@ -4,6 +4,7 @@ import { badRequest, idInSegment, notFound, parseSitePath, type Purge } from '@l
 import { purgeVersions, requestTask } from '@larmor/datasets';
 import { Database, type Queries } from '@larmor/db';
 import { eraseDeleted, eraseSubjects, type ContainerRow } from '@larmor/hierarchy';
+import { unfinishedRuns } from '@larmor/runs';
 import { Injectable } from '@nestjs/common';
 import type { Caller } from '../access/caller';
 import { may, requirePermission } from '../access/permissions';
@@ -37,7 +38,7 @@ export class PurgeService {
       );
       const { fileIds, ...erased } = await (subjects
         ? eraseSubjects(tx, projectIds, subjects)
-        : eraseDeleted(tx, projectIds));
+        : eraseDeleted(tx, projectIds, await unfinishedRuns(tx, projectIds)));
       const result = {
         dry_run: dryRun,
         ...erased,

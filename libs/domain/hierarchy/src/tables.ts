@@ -14,12 +14,14 @@ declare module '@larmor/db' {
     container: ContainerTable;
     file: FileTable;
     file_version: FileVersionTable;
+    file_part: FilePartTable;
     instance: InstanceTable;
     dicom_series: DicomSeriesTable;
     revision: RevisionTable;
     snapshot: SnapshotTable;
     search_entry: SearchEntryTable;
     search_tally: SearchTallyTable;
+    named_blob: NamedBlobView;
     doomed_blob: DoomedBlobTable;
     collection: CollectionTable;
     collection_member: CollectionMemberTable;
@@ -104,6 +106,14 @@ export interface FileVersionTable {
   createdAt: Generated<Date>;
 }
 export type FileVersionRow = Selectable<FileVersionTable>;
+
+/** A stored blob that holds some of the bytes of a file's joined versions, or the recipe of one. */
+export interface FilePartTable {
+  fileId: string;
+  blobKey: string;
+  size: number;
+  hash: string;
+}
 
 /** A member of the newest version of a series zip. */
 export interface InstanceTable {
@@ -192,7 +202,19 @@ export interface SearchTallyTable {
 }
 export type SearchTallyRow = Selectable<SearchTallyTable>;
 
-/** A purged blob, which is deleted without the wait that garbage otherwise gets. */
+/** Every blob that any library's row names. The sweep keeps these, a backup copies them, and verification reads them. */
+export interface NamedBlobView {
+  key: string;
+  kind: 'file' | 'part' | 'gear' | 'import' | 'transfer' | 'job';
+  /** Of the file, gear, run, transfer or job. */
+  id: string;
+  version: number | null;
+  size: number;
+  hash: string;
+}
+export type NamedBlobRow = Selectable<NamedBlobView>;
+
+/** A blob whose row was deleted. If no other names it, it goes without the wait that garbage otherwise gets. */
 export interface DoomedBlobTable {
   blobKey: string;
 }

@@ -17,6 +17,11 @@ export function spoolPrefix(id: string): string {
   return incomingPrefix(`spool/${id}`);
 }
 
+/** Where the spools that still have a row keep their journals. */
+export async function spoolPrefixes(db: Database): Promise<string[]> {
+  return (await db.selectFrom('spool').select('id').execute()).map(({ id }) => spoolPrefix(id));
+}
+
 export interface Sender {
   nodeId: string;
   calledAe: string;

@@ -41,7 +41,7 @@ it('gives exactly the tables and columns that the libraries declare, each table 
     SELECT concat(table_name, '.', column_name) AS name, udt_name AS type, is_nullable = 'YES' AS "isNullable",
       column_default IS NOT NULL OR is_generated = 'ALWAYS' AS "hasDefault", table_type = 'VIEW' AS "isView"
     FROM information_schema.columns JOIN information_schema.tables USING (table_schema, table_name)
-    WHERE table_schema = 'public' AND table_name NOT IN ('migration', 'named_blob')`);
+    WHERE table_schema = 'public' AND table_name <> 'migration'`);
   expect(declared.map(([name]) => name).sort()).toEqual(columns.map(({ name }) => name).sort());
   const types = new Map(declared);
   expect(columns.filter((column) => !suits(types.get(column.name), column))).toEqual([]);

@@ -1,4 +1,4 @@
-// Keys are random, never a hash of the content, so deleting a blob cannot race with another writer reusing it.
+// Keys are random, never a hash of the content, so a blob that no row names can never be named again.
 import { randomUUID } from 'node:crypto';
 
 export const STORED_PREFIX = 'blobs/';
