@@ -74,7 +74,7 @@ export async function placeSeries(arrival: Arrival, ready: Set<Repacked>): Promi
 async function saveZip(
   { change, placement, arrivalKey }: Arrival,
   { lineage, seriesFile }: Destination,
-  namesake: FileRow | null,
+  namesake: FileRow | null | undefined,
   { members, content }: { members: Member[]; content: FileContent },
   isAsStaged: boolean,
 ): Promise<FileRow | undefined> {

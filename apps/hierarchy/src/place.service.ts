@@ -5,6 +5,7 @@ import { Database, type Queries } from '@larmor/db';
 import { HierarchyChange } from '@larmor/hierarchy';
 import { abandonImport, hasPendingImportItems, STILL_PENDING, updateItems } from '@larmor/imports';
 import type { StagedPlacement } from '@larmor/intake';
+import { announceToRules } from '@larmor/jobs';
 import { lockRun, type RunRow } from '@larmor/runs';
 import { BlobStore } from '@larmor/storage';
 import { Injectable } from '@nestjs/common';
@@ -50,6 +51,7 @@ export class PlaceService {
     const updates = [await placeFiles(arrivals.filter(({ placement }) => !placement.series))];
     for (const arrival of arrivals)
       if (arrival.placement.series) updates.push(await placeSeries(arrival, ready));
+    await announceToRules(change);
     if (run.dryRun) await tx.$executeRaw`ROLLBACK TO SAVEPOINT dry_run`;
     const adopted = arrivals.flatMap(({ staged, isAdopted }) => (isAdopted && !run.dryRun ? staged.id : []));
     await updateItems(tx, updates.flat(), adopted);

@@ -19,7 +19,7 @@ import {
   type FileContent,
   type FileRow,
 } from '@larmor/hierarchy';
-import { lockJob, toGearInfo, type WholeJob } from '@larmor/jobs';
+import { announceToRules, lockJob, toGearInfo, type WholeJob } from '@larmor/jobs';
 import type { BlobStore } from '@larmor/storage';
 import { decodeText, formatBytes } from '@larmor/text';
 import { applyMetadata } from './apply-metadata';
@@ -46,6 +46,7 @@ export async function saveResults(db: Database, blobs: BlobStore, job: WholeJob)
     await linkOutputs(tx, job.id, outputs);
     const containers = analysis ? [...lineage, analysis] : lineage;
     const warnings = await applyMetadata(change, metadata, { containers, outputs, inputs: job.inputs });
+    await announceToRules(change);
     await tx.job.update({
       where: { id: job.id },
       data: {

@@ -1,35 +1,15 @@
-import {
-  badRequest,
-  conflict,
-  LEVEL_FIELDS,
-  LEVELS,
-  type ContainerChange,
-  type ContainerType,
-  type JsonObject,
-} from '@larmor/contracts';
-import { asJson, lockName, type Queries } from '@larmor/db';
-import { randomUUID } from 'node:crypto';
-import { isDeepStrictEqual } from 'node:util';
+import { badRequest, conflict, type ContainerChange, type ContainerType } from '@larmor/contracts';
+import { anyOf, insertRows, lockName, rowsOf, type Queries } from '@larmor/db';
+import { fitsIn, newContainer, patchedContainer, type NewContainer } from './container-rows';
 import { HierarchyChange } from './hierarchy-change';
-import { LIVE, liveContainer, subtreeOf } from './lookups';
-import { mergePatch, patchTags } from './metadata-patch';
-import type { ContainerRow, StoredFields } from './tables';
-
-export interface NewContainer {
-  label: string;
-  fields?: StoredFields;
-  tags?: string[];
-  info?: JsonObject;
-  sourceKey?: string;
-  arrivalKey?: string;
-}
+import { isInSubtree, liveContainer } from './lookups';
+import type { ContainerRow } from './tables';
 
 /** Sessions and acquisitions are told apart by UID, so their labels may repeat. */
 const UNIQUELY_LABELLED: ContainerType[] = ['group', 'project', 'subject'];
 
-export async function createGroup(tx: Queries, label: string): Promise<ContainerRow> {
-  const group = await insert(tx, null, 'group', { label });
-  return (await HierarchyChange.begin(tx, group.id)).recordContainer(group);
+export function createGroup(tx: Queries, label: string): Promise<ContainerRow> {
+  return createScope(tx, newContainer(null, { label }));
 }
 
 export async function createContainer(
@@ -38,12 +18,10 @@ export async function createContainer(
   values: NewContainer,
   type?: 'analysis',
 ): Promise<ContainerRow> {
-  const level = type ?? levelBelow(parent.level);
-  if (!level || !fitsIn(level, parent))
-    throw badRequest(`There can be no ${level ?? 'container'} directly in this ${parent.level}.`);
-  const container = await insert(change.tx, parent, level, values);
-  const owner = level === 'project' ? await HierarchyChange.begin(change.tx, container.id) : change;
-  return owner.recordContainer(container);
+  const container = newContainer(parent, values, type);
+  if (container.level === 'project') return createScope(change.tx, container);
+  await requireFreeLabel(change.tx, container);
+  return saveContainer(change, container);
 }
 
 /** Makes no revision if nothing differs. */
@@ -52,109 +30,96 @@ export async function updateContainer(
   row: ContainerRow,
   patch: ContainerChange,
 ): Promise<ContainerRow> {
-  const {
-    label = row.label,
-    parent_id: parentId = row.parentId,
-    info,
-    tags,
-    add_tags,
-    remove_tags,
-    ...fields
-  } = patch;
-  const allowed: readonly string[] = LEVEL_FIELDS[row.level];
-  const stray = Object.keys(fields).find((name) => !allowed.includes(name));
-  if (stray)
-    throw badRequest(`A ${row.level} has no ${stray}. It has: label, ${allowed.join(', ')}, tags and info.`);
-  if (fields.timestamp) fields.timestamp = new Date(fields.timestamp).toISOString();
+  let next = patchedContainer(row, patch);
+  if (next === row) return row;
+  const newParent =
+    next.parentId && next.parentId !== row.parentId && (await liveContainer(change.tx, next.parentId));
+  if (newParent) next = { ...next, ...(await moveSubtree(change.tx, row, newParent)) };
+  if (newParent || next.label !== row.label) await requireFreeLabel(change.tx, next);
+  return saveContainer(change, next);
+}
 
-  const next = {
-    label,
-    parentId,
-    tags: patchTags(row.tags, { tags, add_tags, remove_tags }),
-    fields: asJson(mergePatch(row.fields, fields)),
-    info: asJson(mergePatch(row.info, info)),
-  };
-  if (isDeepStrictEqual({ ...row, ...next }, row)) return row;
-  if (parentId && parentId !== row.parentId)
-    await moveSubtree(change.tx, row, await liveContainer(change.tx, parentId));
-  if (label !== row.label || parentId !== row.parentId)
-    await requireFreeLabel(change.tx, parentId, row.level, label);
-  const data = { ...next, revision: row.revision + 1, modifiedAt: new Date() };
-  return change.recordContainer(await change.tx.container.update({ where: { id: row.id }, data }));
+/** Gives each new or patched row its next revision, in the same few statements for any number of them. */
+export async function saveContainers(change: HierarchyChange, rows: ContainerRow[]): Promise<ContainerRow[]> {
+  const saved = rows.map((row) => ({ ...row, revision: row.revision + 1 }));
+  await insertRows(
+    change.tx,
+    'container',
+    saved.filter(({ revision }) => revision === 1),
+  );
+  const changed = saved.filter(({ revision }) => revision > 1);
+  if (changed.length > 0) {
+    await change.tx
+      .updateTable('container')
+      .from(rowsOf('container', changed, 'next'))
+      .set(({ ref }) => ({
+        label: ref('next.label'),
+        parentId: ref('next.parentId'),
+        fields: ref('next.fields').$castTo(),
+        tags: ref('next.tags'),
+        info: ref('next.info').$castTo(),
+        revision: ref('next.revision'),
+        modifiedAt: ref('next.modifiedAt'),
+      }))
+      .where('container.id', '=', anyOf(changed.map(({ id }) => id)))
+      .whereRef('container.id', '=', 'next.id')
+      .execute();
+  }
+  await change.recordContainers(saved);
+  return saved;
+}
+
+/** Notes which patient, study or series each container has come to hold. No user sees that, so it is no revision. */
+export async function saveSourceKeys(
+  { tx }: HierarchyChange,
+  keys: Pick<ContainerRow, 'id' | 'sourceKey' | 'arrivalKey'>[],
+): Promise<void> {
+  if (keys.length === 0) return;
+  await tx
+    .updateTable('container')
+    .from(rowsOf('container', keys, 'next'))
+    .set(({ ref }) => ({ sourceKey: ref('next.sourceKey'), arrivalKey: ref('next.arrivalKey') }))
+    .where('container.id', '=', anyOf(keys.map(({ id }) => id)))
+    .whereRef('container.id', '=', 'next.id')
+    .execute();
+}
+
+/** The first one stays. Returns it. */
+export async function noteKeyFingerprint(
+  tx: Queries,
+  project: ContainerRow,
+  keyFingerprint: string,
+): Promise<string> {
+  if (project.keyFingerprint) return project.keyFingerprint;
+  const noted = await tx
+    .updateTable('container')
+    .set(({ fn, val }) => ({ keyFingerprint: fn.coalesce('keyFingerprint', val(keyFingerprint)) }))
+    .where('id', '=', project.id)
+    .returning('keyFingerprint')
+    .executeTakeFirstOrThrow();
+  return noted.keyFingerprint ?? keyFingerprint;
 }
 
 export async function deleteContainer(change: HierarchyChange, row: ContainerRow): Promise<void> {
   const { tx } = change;
-  if (row.level === 'group' && (await tx.container.count({ where: { parentId: row.id, ...LIVE } })) > 0) {
+  const live = tx.selectFrom('container').select('id').where('deletedAt', 'is', null);
+  if (row.level === 'group' && (await live.where('parentId', '=', row.id).limit(1).executeTakeFirst()))
     throw conflict('The group still has projects. Delete them first.');
-  }
-  const data = { deletedAt: new Date() };
-  await tx.file.updateMany({ where: { parent: subtreeOf(row), ...LIVE }, data });
-  await tx.container.updateMany({ where: { ...subtreeOf(row), ...LIVE }, data });
-  await tx.$executeRaw`
-    WITH RECURSIVE doomed AS (
-      SELECT ${row.id}::uuid AS id
-      UNION ALL
-      SELECT child."nodeId" FROM revision child JOIN doomed ON child."parentId" = doomed.id WHERE child."validTo" IS NULL)
-    UPDATE revision SET "validTo" = ${await change.tick()} WHERE "nodeId" IN (SELECT id FROM doomed) AND "validTo" IS NULL`;
-}
-
-async function insert(
-  tx: Queries,
-  parent: ContainerRow | null,
-  level: ContainerType,
-  values: NewContainer,
-): Promise<ContainerRow> {
-  const { fields = {}, info = {}, ...rest } = values;
-  const parentId = parent?.id ?? null;
-  await requireFreeLabel(tx, parentId, level, values.label);
-  const id = randomUUID();
-  const { groupId = id, projectId, subjectId, sessionId } = parent ?? {};
-  const ancestors = {
-    groupId,
-    projectId,
-    subjectId,
-    sessionId,
-    ...(level !== 'acquisition' && level !== 'analysis' && { [`${level}Id`]: id }),
-  };
-  return tx.container.create({
-    data: { ...rest, ...ancestors, id, level, parentId, fields, info: asJson(info), revision: 1 },
-  });
-}
-
-async function requireFreeLabel(
-  tx: Queries,
-  parentId: string | null,
-  level: ContainerType,
-  label: string,
-): Promise<void> {
-  if (!UNIQUELY_LABELLED.includes(level)) return;
-  // The project's lock covers its subjects, but nothing yet covers the names of projects and groups.
-  if (level !== 'subject') await lockName(tx, `labels in ${parentId}`);
-  if ((await tx.container.count({ where: { parentId, level, label, ...LIVE } })) > 0) {
-    throw conflict(`There is already a ${level} labelled "${label}".`);
-  }
-}
-
-async function moveSubtree(tx: Queries, row: ContainerRow, parent: ContainerRow): Promise<void> {
-  requireSameProject(row, parent);
-  if (!fitsIn(row.level, parent))
-    throw badRequest(`This ${row.level} cannot go directly in that ${parent.level}.`);
-  const data = {
-    subjectId: parent.subjectId,
-    sessionId: row.level === 'session' ? undefined : parent.sessionId,
-  };
-  await tx.container.updateMany({ where: subtreeOf(row), data });
-}
-
-function levelBelow(level: ContainerType): ContainerType | undefined {
-  return level === 'analysis' ? undefined : LEVELS[LEVELS.indexOf(level) + 1];
-}
-
-function fitsIn(level: ContainerType, parent: ContainerRow): boolean {
-  return level === 'analysis'
-    ? parent.level !== 'group' && parent.level !== 'analysis'
-    : level === levelBelow(parent.level);
+  const deleted = { deletedAt: new Date() };
+  const subtree = tx.selectFrom('container').select('id').where(isInSubtree(row));
+  await tx
+    .updateTable('file')
+    .set(deleted)
+    .where('parentId', 'in', subtree)
+    .where('deletedAt', 'is', null)
+    .execute();
+  await tx
+    .updateTable('container')
+    .set(deleted)
+    .where(isInSubtree(row))
+    .where('deletedAt', 'is', null)
+    .execute();
+  await change.endRevisionsFrom(row.id);
 }
 
 export function requireSameProject(moved: { projectId: string | null }, parent: ContainerRow): void {
@@ -163,4 +128,50 @@ export function requireSameProject(moved: { projectId: string | null }, parent: 
       "Nothing moves between projects or groups, since that would bypass the destination's profile. Export and import it instead.",
     );
   }
+}
+
+async function saveContainer(change: HierarchyChange, row: ContainerRow): Promise<ContainerRow> {
+  const [saved = row] = await saveContainers(change, [row]);
+  return saved;
+}
+
+/** A group or project has a clock of its own, which its first revision is already under. */
+async function createScope(tx: Queries, container: ContainerRow): Promise<ContainerRow> {
+  await requireFreeLabel(tx, container);
+  const saved = { ...container, revision: 1 };
+  await insertRows(tx, 'container', [saved]);
+  await (await HierarchyChange.begin(tx, saved.id)).recordContainers([saved]);
+  return saved;
+}
+
+async function requireFreeLabel(tx: Queries, { parentId, level, label }: ContainerRow): Promise<void> {
+  if (!UNIQUELY_LABELLED.includes(level)) return;
+  // The project's lock covers its subjects, but nothing yet covers the names of projects and groups.
+  if (level !== 'subject') await lockName(tx, `labels in ${parentId}`);
+  const namesake = await tx
+    .selectFrom('container')
+    .select('id')
+    .where('parentId', parentId ? '=' : 'is', parentId)
+    .where('level', '=', level)
+    .where('label', '=', label)
+    .where('deletedAt', 'is', null)
+    .executeTakeFirst();
+  if (namesake) throw conflict(`There is already a ${level} labelled "${label}".`);
+}
+
+/** Returns the ancestors that all of it now has. */
+async function moveSubtree(
+  tx: Queries,
+  row: ContainerRow,
+  parent: ContainerRow,
+): Promise<Partial<ContainerRow>> {
+  requireSameProject(row, parent);
+  if (!fitsIn(row.level, parent))
+    throw badRequest(`This ${row.level} cannot go directly in that ${parent.level}.`);
+  const ancestors = {
+    subjectId: parent.subjectId,
+    ...(row.level !== 'session' && { sessionId: parent.sessionId }),
+  };
+  await tx.updateTable('container').set(ancestors).where(isInSubtree(row)).execute();
+  return ancestors;
 }

@@ -1,164 +1,110 @@
 import { publish } from '@larmor/bus';
-import { badRequest, conflict, type FileChange, type JsonObject, type Origin } from '@larmor/contracts';
-import { asJson, insertRows, type Queries } from '@larmor/db';
-import { fileTypeOf, mimetypeOf } from '@larmor/intake';
-import { isDeepStrictEqual } from 'node:util';
-import { v7 as uuidv7 } from 'uuid';
+import { badRequest, conflict, type FileChange } from '@larmor/contracts';
+import { anyOf, insertRows, rowsOf, type Queries } from '@larmor/db';
 import { requireSameProject } from './container-writes';
+import { selectFiles } from './file-lookups';
+import { newFile, patchedFile, withNewVersion, type FileContent, type FileDescription } from './file-rows';
 import type { HierarchyChange } from './hierarchy-change';
-import { LIVE, liveContainer } from './lookups';
-import { findFiles } from './file-lookups';
-import { mergePatch, patchTags } from './metadata-patch';
+import { deleteInstancesOf } from './instance-writes';
+import { liveContainer } from './lookups';
 import type { ContainerRow, FileRow } from './tables';
 
-const FILES_PER_EVENT = 500;
+const CHANGING_COLUMNS = [
+  ...(['name', 'parentId', 'type', 'mimetype', 'modality', 'classification', 'tags', 'info'] as const),
+  ...(['seriesKey', 'arrivalKey', 'version', 'blobKey', 'size', 'hash', 'zipMemberCount', 'origin'] as const),
+  ...(['deidProfileId', 'revision', 'modifiedAt'] as const),
+];
 
-/** One version's bytes, which must already be durable. */
-export interface FileContent {
-  blobKey: string;
-  size: number;
-  hash: string;
-  zipMemberCount: number | null;
-  origin: Origin;
-  deidProfileId: string | null;
-}
-
-export interface FileDescription {
-  name: string;
-  type?: string;
-  modality?: string;
-  tags?: string[];
-  info: JsonObject;
-  classification?: Record<string, string[]>;
-  seriesKey?: string;
-  arrivalKey?: string;
-}
-
-/** Any number of files in the same few statements. Their names must be free. */
-export async function createFiles(
+/** Their names must be free. */
+export function createFiles(
   change: HierarchyChange,
   parent: ContainerRow,
   files: [FileDescription, FileContent][],
 ): Promise<FileRow[]> {
-  if (files.length === 0) return [];
-  const data = files.map(([description, content]) => {
-    const { name, type = fileTypeOf(name), tags = [], classification = {} } = description;
-    const derived = {
-      id: uuidv7(),
-      type,
-      mimetype: mimetypeOf(name, type),
-      tags,
-      classification,
-      size: Number(content.size),
-    };
-    return {
-      ...description,
-      ...content,
-      ...derived,
-      projectId: change.scope.id,
-      parentId: parent.id,
-      version: 1,
-      revision: 1,
-    };
-  });
-  await insertRows(change.tx, 'file', data);
-  return recordVersions(
+  return saveVersions(
     change,
-    await findFiles(
-      change.tx,
-      data.map(({ id }) => id),
-    ),
+    files.map(([description, content]) => newFile(parent, description, content)),
   );
 }
 
-/** The file keeps its name, tags and the info that people added; what is said of the new content replaces the old. */
+/** For content that is no series. */
 export async function addFileVersion(
   change: HierarchyChange,
   row: FileRow,
   description: Omit<FileDescription, 'name'>,
   content: FileContent,
 ): Promise<FileRow> {
-  const { type, modality, tags, classification, seriesKey = null, arrivalKey = null } = description;
-  const header = (row.info as JsonObject).header;
-  const kept = header ? mergePatch(row.info, { header: { dicom: null } }) : (row.info as JsonObject);
-  const data = {
-    ...{ type, modality, classification, seriesKey, arrivalKey, ...content },
-    tags: patchTags(row.tags, { add_tags: tags }),
-    info: asJson(mergePatch(kept, description.info)),
-    version: row.version + 1,
-    revision: row.revision + 1,
-    modifiedAt: new Date(),
-  };
-  await change.tx.instance.deleteMany({ where: { fileId: row.id } });
-  const file = await change.tx.file.update({ where: { id: row.id }, data });
-  await recordVersions(change, [file]);
-  return file;
+  await deleteInstancesOf(change.tx, [row.id]);
+  const [saved = row] = await saveVersions(change, [withNewVersion(row, description, content)]);
+  return saved;
 }
 
-/** Makes no revision if nothing differs. */
-export async function updateFile(change: HierarchyChange, row: FileRow, patch: FileChange): Promise<FileRow> {
-  const {
-    name = row.name,
-    parent_id: parentId = row.parentId,
-    type = row.type,
-    modality = row.modality,
-  } = patch;
-  const next = {
-    ...{ name, parentId, type, modality },
-    mimetype: mimetypeOf(name, type),
-    classification: asJson(patch.classification ?? (row.classification as JsonObject)),
-    tags: patchTags(row.tags, patch),
-    info: asJson(mergePatch(row.info, patch.info)),
-  };
-  if (isDeepStrictEqual({ ...row, ...next }, row)) return row;
-  if (parentId !== row.parentId) requireSameProject(row, await liveContainer(change.tx, parentId));
-  if (name !== row.name && /[/\\]|^\.\.?$/.test(name))
-    throw badRequest('A file name cannot hold a slash, or be . or ..');
-  const namesake = await fileNamed(change.tx, parentId, name);
-  if (namesake && namesake.id !== row.id) throw conflict(`There is already a file named "${name}" there.`);
-  const data = { ...next, revision: row.revision + 1, modifiedAt: new Date() };
-  const file = await change.tx.file.update({ where: { id: row.id }, data });
-  await change.recordFiles([file]);
-  return file;
-}
-
-export async function deleteFile(change: HierarchyChange, { id }: FileRow): Promise<void> {
-  await change.tx.file.update({ where: { id }, data: { deletedAt: new Date() } });
-  await change.tx.revision.updateMany({
-    where: { nodeId: id, validTo: null },
-    data: { validTo: await change.tick() },
-  });
-}
-
-export function fileNamed(db: Queries, parentId: string, name: string): Promise<FileRow | null> {
-  return db.file.findFirst({ where: { parentId, name, ...LIVE } });
-}
-
-async function recordVersions(change: HierarchyChange, files: FileRow[]): Promise<FileRow[]> {
-  await change.tx.$executeRaw`
-    INSERT INTO file_version ("fileId", version, "blobKey", size, hash, "zipMemberCount", origin, "deidProfileId")
-    SELECT id, version, "blobKey", size, hash, "zipMemberCount", origin, "deidProfileId"
-    FROM file WHERE id = ANY (${files.map(({ id }) => id)}::uuid[])`;
+/** Each row is of another file, and has new content. Any number take the same few statements. */
+export async function saveVersions(change: HierarchyChange, rows: FileRow[]): Promise<FileRow[]> {
+  const files = await saveFiles(change, rows);
+  await insertRows(
+    change.tx,
+    'file_version',
+    files.map(({ id, version, blobKey, size, hash, zipMemberCount, origin, deidProfileId, modifiedAt }) => ({
+      ...{ fileId: id, version, blobKey, size, hash, zipMemberCount, origin, deidProfileId },
+      createdAt: modifiedAt,
+    })),
+  );
   await publish(
     change.tx,
     'file.created',
     files.map(({ projectId, id, version }) => ({ project_id: projectId, file_id: id, version })),
   );
-  await change.recordFiles(files);
-  await announceToRules(change, files);
+  change.newVersions.push(...files.map(({ id, version }) => ({ fileId: id, version })));
   return files;
 }
 
-/** One event for them all, and none in a project without rules, so that a bulk import costs no event for each file. */
-async function announceToRules({ tx, scope }: HierarchyChange, files: FileRow[]): Promise<void> {
-  const rule = await tx.gearRule.findFirst({
-    where: { projectId: scope.id, enabled: true, ...LIVE },
-    select: { id: true },
-  });
-  for (let start = 0; rule && start < files.length; start += FILES_PER_EVENT) {
-    const some = files
-      .slice(start, start + FILES_PER_EVENT)
-      .map(({ id, version }) => ({ file_id: id, version }));
-    await publish(tx, 'rules.due', { project_id: scope.id, files: some });
+/** Makes no revision if nothing differs. */
+export async function updateFile(change: HierarchyChange, row: FileRow, patch: FileChange): Promise<FileRow> {
+  const next = patchedFile(row, patch);
+  if (next === row) return row;
+  const { name, parentId } = next;
+  if (parentId !== row.parentId) requireSameProject(row, await liveContainer(change.tx, parentId));
+  if (name !== row.name && /[/\\]|^\.\.?$/.test(name))
+    throw badRequest('A file name cannot hold a slash, or be . or ..');
+  const namesake = await fileNamed(change.tx, parentId, name);
+  if (namesake && namesake.id !== row.id) throw conflict(`There is already a file named "${name}" there.`);
+  const [saved = next] = await saveFiles(change, [next]);
+  return saved;
+}
+
+export async function deleteFile(change: HierarchyChange, { id }: FileRow): Promise<void> {
+  await change.tx.updateTable('file').set({ deletedAt: new Date() }).where('id', '=', id).execute();
+  await change.endRevisionsFrom(id);
+}
+
+export function fileNamed(db: Queries, parentId: string, name: string): Promise<FileRow | undefined> {
+  return selectFiles(db)
+    .where('parentId', '=', parentId)
+    .where('name', '=', name)
+    .where('deletedAt', 'is', null)
+    .executeTakeFirst();
+}
+
+/** Every write of a file's row ends here, and makes its next revision. */
+async function saveFiles(change: HierarchyChange, rows: FileRow[]): Promise<FileRow[]> {
+  const saved = rows.map((row) => ({ ...row, revision: row.revision + 1 }));
+  const changed = saved.filter(({ revision }) => revision > 1);
+  // First, since a new file may take a name that one of these gives up.
+  if (changed.length > 0) {
+    await change.tx
+      .updateTable('file')
+      .from(rowsOf('file', changed, 'next'))
+      .set(({ ref }) => Object.fromEntries(CHANGING_COLUMNS.map((column) => [column, ref(`next.${column}`)])))
+      .where('file.id', '=', anyOf(changed.map(({ id }) => id)))
+      .whereRef('file.id', '=', 'next.id')
+      .execute();
   }
+  await insertRows(
+    change.tx,
+    'file',
+    saved.filter(({ revision }) => revision === 1),
+  );
+  await change.recordFiles(saved);
+  return saved;
 }

@@ -1,13 +1,18 @@
 import { notFound } from '@larmor/contracts';
-import { insertRows, type Queries } from '@larmor/db';
+import { anyOf, insertRows, type Queries } from '@larmor/db';
+import { sql } from 'kysely';
 import { toContainer, toFile } from './hierarchy.mappers';
-import type { ContainerRow, FileRow, NodeKind } from './tables';
+import type { ContainerRow, FileRow, FileVersionRow, RevisionRow } from './tables';
+
+type Recorded = Pick<RevisionRow, 'kind' | 'name' | 'data'> & { row: ContainerRow | FileRow };
 
 /**
  * One transaction's changes to one project (or to a group itself). It holds the project's lock, so what is read
  * after `begin` stays true, and concurrent imports cannot both create the same container.
  */
 export class HierarchyChange {
+  /** Those that it has saved so far, which gear rules may have to hear of. */
+  readonly newVersions: Pick<FileVersionRow, 'fileId' | 'version'>[] = [];
   private ticked = false;
 
   private constructor(
@@ -16,40 +21,74 @@ export class HierarchyChange {
   ) {}
 
   static async begin(tx: Queries, scopeId: string): Promise<HierarchyChange> {
-    const [scope] = await tx.$queryRaw<ContainerRow[]>`
-      SELECT * FROM container WHERE id = ${scopeId}::uuid AND "deletedAt" IS NULL FOR NO KEY UPDATE`;
-    if (!scope) throw notFound('The project or group has been deleted.');
-    return new HierarchyChange(tx, scope);
+    const change = await HierarchyChange.beginIfLive(tx, scopeId);
+    if (!change) throw notFound('The project or group has been deleted.');
+    return change;
   }
 
-  async recordContainer(row: ContainerRow): Promise<ContainerRow> {
-    await this.record([{ row, kind: row.level, name: row.label, data: toContainer(row) }]);
-    return row;
+  static async beginIfLive(tx: Queries, scopeId: string): Promise<HierarchyChange | undefined> {
+    const scope = await tx
+      .selectFrom('container')
+      .selectAll()
+      .where('id', '=', scopeId)
+      .where('deletedAt', 'is', null)
+      .forNoKeyUpdate()
+      .executeTakeFirst();
+    return scope && new HierarchyChange(tx, scope);
   }
 
-  async recordFiles(rows: FileRow[]): Promise<void> {
-    await this.record(rows.map((row) => ({ row, kind: 'file', name: row.name, data: toFile(row) })));
+  recordContainers(rows: ContainerRow[]): Promise<void> {
+    return this.record(
+      rows.map((row) => ({ row, kind: row.level, name: row.label, data: toContainer(row) })),
+    );
+  }
+
+  recordFiles(rows: FileRow[]): Promise<void> {
+    return this.record(rows.map((row) => ({ row, kind: 'file', name: row.name, data: toFile(row) })));
+  }
+
+  /** Of a container or file that is deleted, and of all below it. */
+  async endRevisionsFrom(nodeId: string): Promise<void> {
+    const validTo = await this.tick();
+    await this.tx
+      .withRecursive('ended', (db) =>
+        db
+          .selectNoFrom(sql<string>`${nodeId}::uuid`.as('id'))
+          .unionAll(
+            db
+              .selectFrom('revision')
+              .innerJoin('ended', 'ended.id', 'revision.parentId')
+              .select('nodeId as id')
+              .where('validTo', 'is', null),
+          ),
+      )
+      .updateTable('revision')
+      .set({ validTo })
+      .where('nodeId', 'in', ({ selectFrom }) => selectFrom('ended').select('id'))
+      .where('validTo', 'is', null)
+      .execute();
   }
 
   /** The tick that this change happens at. The clock moves only if something does change. */
   async tick(): Promise<number> {
-    const tick = this.scope.clock + 1;
+    const clock = this.scope.clock + 1;
     if (!this.ticked)
-      await this.tx.$executeRaw`UPDATE container SET clock = ${tick} WHERE id = ${this.scope.id}::uuid`;
+      await this.tx.updateTable('container').set({ clock }).where('id', '=', this.scope.id).execute();
     this.ticked = true;
-    return tick;
+    return clock;
   }
 
-  private async record(
-    nodes: { row: ContainerRow | FileRow; kind: NodeKind; name: string; data: object }[],
-  ): Promise<void> {
+  private async record(nodes: Recorded[]): Promise<void> {
+    if (nodes.length === 0) return;
     const validFrom = await this.tick();
     const superseded = nodes.flatMap(({ row }) => (row.revision > 1 ? row.id : []));
     if (superseded.length > 0)
-      await this.tx.revision.updateMany({
-        where: { nodeId: { in: superseded }, validTo: null },
-        data: { validTo: validFrom },
-      });
+      await this.tx
+        .updateTable('revision')
+        .set({ validTo: validFrom })
+        .where('nodeId', '=', anyOf(superseded))
+        .where('validTo', 'is', null)
+        .execute();
     const common = { scopeId: this.scope.id, validFrom };
     await insertRows(
       this.tx,

@@ -13,3 +13,8 @@ export * from './snapshots';
 export type * from './tables';
 export * from './file-lookups';
 export * from './visibility';
+export * from './container-rows';
+export type { Sought } from './draft-lookups';
+export * from './file-rows';
+export * from './hierarchy-draft';
+export type { Instance } from './instance-writes';

@@ -8,3 +8,4 @@ export * from './retention';
 export * from './rules';
 export * from './site-address';
 export type * from './tables';
+export * from './announce-to-rules';

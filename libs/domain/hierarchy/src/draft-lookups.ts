@@ -1,0 +1,100 @@
+// Reads, in a few statements, all of a project that a batch of arriving files may meet.
+import { anyOf, type Queries } from '@larmor/db';
+import { sql, type Expression, type SqlBool } from 'kysely';
+import { selectFiles } from './file-lookups';
+import type { HierarchyChange } from './hierarchy-change';
+import { findContainers } from './lookups';
+import type { ContainerRow, FileRow, InstanceRow } from './tables';
+
+export interface Sought {
+  containerIds: string[];
+  sourceKeys: string[];
+  /** Those of subjects, of sessions and of acquisitions. */
+  labels: string[][];
+  seriesKeys: string[];
+  fileNames: string[];
+  sopKeys: string[];
+}
+
+export interface Found {
+  /** With all their ancestors. */
+  containers: ContainerRow[];
+  files: FileRow[];
+  /** All of those in the files with a sought series key. */
+  members: InstanceRow[];
+  /** Those with a sought key, in any file that is not deleted. */
+  copies: Pick<InstanceRow, 'fileId' | 'sopKey' | 'contentHash'>[];
+}
+
+export async function findSought({ tx, scope }: HierarchyChange, sought: Sought): Promise<Found> {
+  const series = await liveFiles(tx, sought.seriesKeys, sql`"seriesKey" = ${anyOf(sought.seriesKeys)}`);
+  const ids = [...sought.containerIds, ...series.map(({ parentId }) => parentId)];
+  const known = await tx
+    .selectFrom('container')
+    .selectAll()
+    .where((eb) => eb('id', '=', anyOf(ids)).or('sourceKey', '=', anyOf(sought.sourceKeys)))
+    .where('deletedAt', 'is', null)
+    .execute();
+  const containers = new Map([scope, ...known].map((row) => [row.id, row]));
+  const ancestors = [...containers.values()]
+    .flatMap(({ groupId, subjectId, sessionId, parentId }) => [groupId, subjectId, sessionId, parentId])
+    .flatMap((id) => (id && !containers.has(id) ? id : []));
+  for (const row of await findContainers(tx, ancestors)) containers.set(row.id, row);
+
+  for (const [depth, level] of (['project', 'subject', 'session'] as const).entries()) {
+    const parentIds = [...containers.values()].flatMap((row) => (row.level === level ? row.id : []));
+    for (const row of await labelledChildren(tx, parentIds, sought.labels[depth] ?? []))
+      containers.set(row.id, row);
+  }
+  const isNamesake = sql<SqlBool>`"parentId" = ${anyOf([...containers.keys()])} AND name = ${anyOf(sought.fileNames)}`;
+  const files = new Map(
+    [...series, ...(await liveFiles(tx, sought.fileNames, isNamesake))].map((row) => [row.id, row]),
+  );
+  return {
+    containers: [...containers.values()],
+    files: [...files.values()],
+    members: await membersOf(
+      tx,
+      series.map(({ id }) => id),
+    ),
+    copies: await copiesOf(tx, sought.sopKeys),
+  };
+}
+
+async function liveFiles(tx: Queries, values: string[], condition: Expression<SqlBool>): Promise<FileRow[]> {
+  return values.length === 0 ? [] : selectFiles(tx).where(condition).where('deletedAt', 'is', null).execute();
+}
+
+/** Thousands may share a label. Only the oldest can be meant, or one that no UID has yet claimed. */
+async function labelledChildren(tx: Queries, parentIds: string[], labels: string[]): Promise<ContainerRow[]> {
+  if (parentIds.length === 0 || labels.length === 0) return [];
+  const namesake = [sql`"parentId"`, sql`level`, sql`label`, sql`CASE WHEN "sourceKey" IS NULL THEN id END`];
+  const children = tx
+    .selectFrom('container')
+    .selectAll()
+    .distinctOn(namesake)
+    .where('parentId', '=', anyOf(parentIds))
+    .where('label', '=', anyOf(labels))
+    .where('deletedAt', 'is', null);
+  return children.orderBy(sql.join(namesake)).orderBy('createdAt').orderBy('id').execute();
+}
+
+async function membersOf(tx: Queries, fileIds: string[]): Promise<InstanceRow[]> {
+  if (fileIds.length === 0) return [];
+  return tx
+    .selectFrom('instance')
+    .selectAll()
+    .where('fileId', '=', anyOf(fileIds))
+    .orderBy('offset')
+    .execute();
+}
+
+/** Key by key. Given a join, Postgres starts from every live file until it has statistics of a new site. */
+async function copiesOf(tx: Queries, sopKeys: string[]): Promise<Found['copies']> {
+  if (sopKeys.length === 0) return [];
+  const { rows } = await sql<Found['copies'][number]>`
+    SELECT "fileId", "sopKey", "contentHash" FROM unnest(${sopKeys}::text[]) AS key,
+      LATERAL (SELECT * FROM instance WHERE "sopKey" = key OFFSET 0) instance
+    WHERE (SELECT "deletedAt" IS NULL FROM file WHERE id = "fileId")`.execute(tx);
+  return rows;
+}

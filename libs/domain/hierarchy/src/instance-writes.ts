@@ -1,0 +1,96 @@
+// Keeps the list of each series zip's members, and DICOMweb's index of it, in step with the zip's newest version.
+import { anyOf, insertRows, rowsOf, type Queries } from '@larmor/db';
+import { isDeepStrictEqual } from 'node:util';
+import type { DicomSeriesRow, FileRow, InstanceRow } from './tables';
+
+export type Instance = Omit<InstanceRow, 'fileId'>;
+
+export interface SeriesContent {
+  instances: Instance[];
+  /** The `searchAttributes` of each stored series that has arrived. A rule may put several series into one zip. */
+  attributes: Record<string, string>[];
+}
+
+export interface SavedSeries extends SeriesContent {
+  file: FileRow;
+  /** The instances that have rows. Only those that differ are written, so a series that grows costs what was added. */
+  before: Instance[];
+}
+
+export async function deleteInstancesOf(tx: Queries, fileIds: string[]): Promise<void> {
+  if (fileIds.length > 0) await tx.deleteFrom('instance').where('fileId', '=', anyOf(fileIds)).execute();
+}
+
+export async function saveSeries(tx: Queries, zips: SavedSeries[]): Promise<void> {
+  await indexSeries(tx, zips);
+  const added = zips.map(({ file, before, instances }) => {
+    const rows = new Map(before.map((instance) => [instance.sopKey, instance]));
+    const fresh = instances.filter((instance) => !isDeepStrictEqual(rows.get(instance.sopKey), instance));
+    const isAppended = instances.length - fresh.length === before.length;
+    return { fileId: file.id, isAppended, instances: isAppended ? fresh : instances };
+  });
+  await deleteInstancesOf(
+    tx,
+    added.flatMap(({ fileId, isAppended }) => (isAppended ? [] : fileId)),
+  );
+  await insertRows(
+    tx,
+    'instance',
+    added.flatMap(({ fileId, instances }) => instances.map((instance) => ({ ...instance, fileId }))),
+  );
+}
+
+async function indexSeries(tx: Queries, zips: SavedSeries[]): Promise<void> {
+  const grown = zips.flatMap(({ file }) => (file.version > 1 ? file.id : []));
+  const known =
+    grown.length === 0
+      ? []
+      : await tx.selectFrom('dicom_series').selectAll().where('fileId', '=', anyOf(grown)).execute();
+  const rows = zips.flatMap((zip) =>
+    seriesRowsOf(
+      zip,
+      known.filter(({ fileId }) => fileId === zip.file.id),
+    ),
+  );
+  if (rows.length === 0) return;
+  const columns = [
+    'fileId',
+    'seriesUid',
+    'studyUid',
+    'projectId',
+    'version',
+    'instances',
+    'attributes',
+  ] as const;
+  await tx
+    .insertInto('dicom_series')
+    .columns(columns)
+    .expression(tx.selectFrom(rowsOf('dicom_series', rows, 'given')).select(columns))
+    .onConflict((conflict) =>
+      conflict.columns(['fileId', 'seriesUid']).doUpdateSet(({ ref }) => ({
+        studyUid: ref('excluded.studyUid'),
+        version: ref('excluded.version'),
+        instances: ref('excluded.instances'),
+        attributes: ref('excluded.attributes'),
+      })),
+    )
+    .execute();
+}
+
+function seriesRowsOf(
+  { file, instances, attributes: arriving }: SavedSeries,
+  known: DicomSeriesRow[],
+): DicomSeriesRow[] {
+  const counts = new Map<string, number>();
+  for (const { seriesUid } of instances)
+    if (seriesUid) counts.set(seriesUid, (counts.get(seriesUid) ?? 0) + 1);
+  const described = new Map(
+    [...known.map(({ attributes }) => attributes), ...arriving].map((each) => [each.SeriesInstanceUID, each]),
+  );
+  return [...counts].flatMap(([seriesUid, count]) => {
+    const attributes = described.get(seriesUid);
+    const studyUid = attributes?.StudyInstanceUID;
+    const { id: fileId, projectId, version } = file;
+    return studyUid ? { fileId, seriesUid, studyUid, projectId, version, instances: count, attributes } : [];
+  });
+}
