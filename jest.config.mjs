@@ -1,8 +1,9 @@
 import { readFileSync } from 'node:fs';
 
-const { paths } = JSON.parse(
-  readFileSync(new URL('tsconfig.base.json', import.meta.url), 'utf8'),
-).compilerOptions;
+const readJson = (name) => JSON.parse(readFileSync(new URL(name, import.meta.url), 'utf8'));
+const { paths } = readJson('tsconfig.base.json').compilerOptions;
+// Each test file loads its packages afresh, so each is loaded only once it is used.
+const swc = { ...readJson('.swcrc'), module: { type: 'commonjs', lazy: true } };
 
 const tier = (displayName, testMatch, extra = {}) => ({
   displayName,
@@ -10,7 +11,7 @@ const tier = (displayName, testMatch, extra = {}) => ({
   roots: ['<rootDir>/apps', '<rootDir>/libs', '<rootDir>/test'],
   testEnvironment: 'node',
   testEnvironmentOptions: { globalsCleanup: 'off' },
-  transform: { '\\.ts$': '@swc/jest' },
+  transform: { '\\.ts$': ['@swc/jest', swc] },
   moduleNameMapper: Object.fromEntries(
     Object.entries(paths).map(([name, [entry]]) => [`^${name}$`, `<rootDir>/${entry}`]),
   ),
@@ -30,11 +31,18 @@ const SAME_IN_BOTH_MODES = [
 export default {
   // Generous, because it only stops a hang: no test here measures speed.
   testTimeout: 180_000,
-  maxWorkers: 2,
+  // For two cores, since tests also wait on timers and disks.
+  maxWorkers: 3,
+  testSequencer: '<rootDir>/test/support/long-suites-first.mjs',
   globalSetup: '<rootDir>/test/support/global-setup.mjs',
   projects: [
     tier('unit', ['<rootDir>/(apps|libs)/**/*.spec.ts']),
-    tier('e2e', ['<rootDir>/test/(e2e|embedded|compatibility)/**/*.spec.ts']),
+    tier('e2e', ['<rootDir>/test/e2e/**/*.spec.ts'], {
+      globalSetup: '<rootDir>/test/support/start-shared-site.mjs',
+      globalTeardown: '<rootDir>/test/support/stop-shared-site.mjs',
+      globals: { sharesEmbeddedSite: true },
+    }),
+    tier('e2e', ['<rootDir>/test/(embedded|compatibility)/**/*.spec.ts']),
     tier('interop', ['<rootDir>/test/interop/**/*.spec.ts']),
     tier('browser', ['<rootDir>/test/browser/**/*.spec.ts']),
     tier('cluster', ['<rootDir>/test/cluster/**/*.spec.ts']),

@@ -1,22 +1,58 @@
-import { SiteSecret } from '@larmor/config';
 import { runningPostgresUrl } from '@larmor/db';
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Client } from 'pg';
 import { startLarmor } from './cli';
+import { copyPreparedSite, postgresPasswordOf, secretOf } from './database';
 import { filesContaining, filesIn } from './files';
 import { scratchFolder } from './scratch';
 import { waitFor } from './wait';
 
-/** `larmor serve` in a process of its own. */
-export class EmbeddedServer {
+/** What a test may see of an embedded site, from any process. */
+export class EmbeddedView {
+  constructor(description) {
+    Object.assign(this, description);
+  }
+
+  get secret() {
+    return secretOf(this.data);
+  }
+
+  /** A connection to its database, for the caller to end. */
+  async connect() {
+    const url = await runningPostgresUrl(join(this.data, 'postgres'), postgresPasswordOf(this.data));
+    const client = new Client(url).on('error', () => undefined);
+    await client.connect();
+    return client;
+  }
+
+  /** For what the API does not show, or would take minutes to reach. */
+  async query(sql, values) {
+    const client = await this.connect();
+    return (await client.query(sql, values).finally(() => client.end())).rows;
+  }
+
+  /** Everywhere in the site, its database's files and its log included, that holds this text. */
+  async placesHolding(marker) {
+    const log = this.logFile ? readFileSync(this.logFile, 'utf8') : this.log;
+    return [...filesContaining(this.data, marker), ...(log.includes(marker) ? ['the log'] : [])];
+  }
+
+  async blobKeys(prefix) {
+    return filesIn(join(this.data, 'store', prefix), { mayVanish: true }).map((path) => prefix + path);
+  }
+}
+
+/** `larmor serve` in a process of its own. Given no folder, it begins as a copy of the prepared site, with its secret. */
+export class EmbeddedServer extends EmbeddedView {
   log = '';
 
-  constructor(data = join(scratchFolder(), 'site')) {
-    this.data = data;
+  constructor(data) {
+    super({ data: data ?? join(scratchFolder(), 'site'), beginsPrepared: !data });
   }
 
   async start(env = {}, under) {
+    if (this.beginsPrepared && !existsSync(this.data)) await copyPreparedSite(this.data);
     this.dicomPorts = [];
     const args = ['serve', '--data', this.data, '--port', '0', '--dicom-port', '0'];
     this.process = startLarmor(args, { env: { LARMOR_DICOM_QUIET_SECONDS: '0.5', ...env }, under });
@@ -36,27 +72,5 @@ export class EmbeddedServer {
   stop(signal = 'SIGTERM') {
     this.process?.child.kill(signal);
     return this.process?.finished;
-  }
-
-  get secret() {
-    return new SiteSecret(readFileSync(join(this.data, 'site.secret'), 'utf8').trim());
-  }
-
-  /** For what the API does not show, or would take minutes to reach. */
-  async query(sql, values) {
-    const password = this.secret.keyedHash('postgres password');
-    const client = new Client(await runningPostgresUrl(join(this.data, 'postgres'), password));
-    await client.connect();
-    return (await client.query(sql, values).finally(() => client.end())).rows;
-  }
-
-  /** Everywhere in the site, its database's files and its log included, that holds this text. */
-  async placesHolding(marker) {
-    return [...filesContaining(this.data, marker), ...(this.log.includes(marker) ? ['the log'] : [])];
-  }
-
-  async blobKeys(prefix) {
-    const folder = join(this.data, 'store', prefix);
-    return existsSync(folder) ? filesIn(folder).map((path) => prefix + path) : [];
   }
 }

@@ -1,5 +1,5 @@
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { dirname, join, relative } from 'node:path';
+import { dirname, join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import yauzl from 'yauzl';
 import { scratchFolder } from './scratch';
@@ -17,12 +17,19 @@ export function fileOf(name, content) {
   return join(folderOf({ [name]: content }), name);
 }
 
-/** Relative paths, sorted. */
-export function filesIn(root) {
-  return readdirSync(root, { recursive: true, withFileTypes: true })
-    .filter((entry) => entry.isFile())
-    .map((entry) => relative(root, join(entry.parentPath, entry.name)))
-    .sort();
+/** Relative paths, sorted. A folder that a running server deletes meanwhile is left out; with `mayVanish`, the root too. */
+export function filesIn(root, { mayVanish = false } = {}) {
+  try {
+    return readdirSync(root, { withFileTypes: true })
+      .flatMap((entry) => {
+        if (!entry.isDirectory()) return entry.isFile() ? entry.name : [];
+        return filesIn(join(root, entry.name), { mayVanish: true }).map((path) => join(entry.name, path));
+      })
+      .sort();
+  } catch (error) {
+    if (mayVanish && error.code === 'ENOENT') return [];
+    throw error;
+  }
 }
 
 export function filesContaining(root, marker) {

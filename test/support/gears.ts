@@ -33,7 +33,7 @@ export function addGear(site, command, manifest, settings) {
 /** A project with these text files, by SUBJECT/SESSION/ACQUISITION/NAME. */
 export async function projectWith(site, files = { 'sub/ses/acq/a.txt': 'alpha' }) {
   const project = await site.newProject();
-  await project.importWith(files);
+  await project.seed(files);
   return project;
 }
 

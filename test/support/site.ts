@@ -1,7 +1,8 @@
-import { createClient } from '@larmor/sdk';
+import { writeTar } from '@larmor/archive';
+import { createClient, hasEnded, pollUntil } from '@larmor/sdk';
 import { randomUUID } from 'node:crypto';
-import { runLarmor, startLarmor } from './cli';
-import { EmbeddedServer } from './embedded-server';
+import { runInResident, runLarmor, startLarmor } from './cli';
+import { EmbeddedServer, EmbeddedView } from './embedded-server';
 import { fileOf, folderOf, unzip } from './files';
 
 /** A user's view of a running site. `server` has url, key, query, placesHolding and blobKeys. */
@@ -29,7 +30,7 @@ export class TestSite {
 
   /** What a command prints under --json. Exit 1 is an outcome to assert on; bad usage is a fault of the test. */
   async json(...args) {
-    const { code, stdout, stderr } = await this.run(...args, '--json');
+    const { code, stdout, stderr } = await runInResident([...args, '--json'], { env: this.env });
     const result = JSON.parse(stdout);
     if (code === 2 || (code !== 0 && !result.id)) throw new Error(`larmor ${args.join(' ')}: ${stderr}`);
     return result;
@@ -70,6 +71,23 @@ class TestProject {
 
   import(source, ...flags) {
     return this.importWith(source, '--type', 'dicom', ...flags);
+  }
+
+  /** Imports files, by path, through the SDK alone. With no rules, DICOM is sorted and the rest goes by its folders. */
+  async seed(files, body = {}) {
+    const { client } = this.site;
+    const rules = [{ type: 'dicom' }, {}];
+    const { id } = await client.createImport({ body: { project_id: this.id, rules, ...body } });
+    const entries = Object.entries(files).map(([path, content]) => {
+      const bytes = Buffer.from(content);
+      return { path, size: bytes.length, modified: new Date(), content: [bytes] };
+    });
+    await client.uploadToImport({
+      params: { id, upload_id: randomUUID() },
+      content: () => writeTar(entries),
+    });
+    await client.sealImport({ params: { id } });
+    return pollUntil(() => client.getImport({ params: { id } }), hasEnded);
   }
 
   exportArgs(storage, ...flags) {
@@ -124,9 +142,11 @@ class TestProject {
   }
 }
 
-/** A site for the tests of one file. In the cluster tier, all files share one. */
+/** All of test/e2e shares one site, which is embedded or a cluster. A file anywhere else gets its own. */
 export function useSite() {
   if (globalThis.sharedClusterView) return new TestSite(globalThis.sharedClusterView);
+  if (globalThis.sharesEmbeddedSite)
+    return new TestSite(new EmbeddedView(JSON.parse(process.env.LARMOR_TEST_SITE)));
   const site = new TestSite(new EmbeddedServer());
   beforeAll(() => site.server.start());
   afterAll(() => site.server.stop());

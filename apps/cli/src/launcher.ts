@@ -21,3 +21,4 @@ const script = new Script(source, { filename, cachedData: savedCache() });
 if (process.env.LARMOR_SAVE_CODE_CACHE)
   process.on('exit', () => writeFileSync(cacheFile, script.createCachedData()));
 (script.runInThisContext() as (...args: unknown[]) => void)(module, require, __dirname);
+void (module.exports as typeof import('./main')).main();

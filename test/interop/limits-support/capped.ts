@@ -1,8 +1,7 @@
 // The command and a site under a memory cap, and what a refusal from each looks like.
-import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { startLarmor } from '../../support/cli';
+import { runLarmor } from '../../support/cli';
 import { EmbeddedServer } from '../../support/embedded-server';
 import { fileOf, folderOf } from '../../support/files';
 import { scratchFolder } from '../../support/scratch';
@@ -16,14 +15,10 @@ export const LARGE_CAP = { heapMb: 1024, dataMb: 2048 };
 const heapOf = ({ heapMb }) => ({ NODE_OPTIONS: `--max-old-space-size=${heapMb}` });
 
 /** The soft limit, which the kernel enforces all the same, so that DuckDB's process can be given its own. */
-function capData({ pid }, { dataMb }) {
-  execFileSync('prlimit', [`--pid=${pid}`, `--data=${dataMb * MB}:`, '--core=0']);
-}
+const dataCapOf = ({ dataMb }) => ['prlimit', `--data=${dataMb * MB}:`, '--core=0'];
 
 export function larmor(args, { cap = COMMAND_CAP, env } = {}) {
-  const { child, finished } = startLarmor(args, { env: { ...env, ...heapOf(cap) } });
-  capData(child, cap);
-  return finished;
+  return runLarmor(args, { env: { ...env, ...heapOf(cap) }, under: dataCapOf(cap) });
 }
 
 /** After each test, it must still answer. `restart` gives it other settings. */
@@ -31,9 +26,7 @@ export function useCappedSite(settings) {
   const site = new TestSite(new EmbeddedServer());
   site.restart = async (env) => {
     if (site.server.process) await site.server.stop();
-    const started = site.server.start({ ...env, ...heapOf(SITE_CAP) });
-    capData(site.server.process.child, SITE_CAP);
-    await started;
+    await site.server.start({ ...env, ...heapOf(SITE_CAP) }, dataCapOf(SITE_CAP));
   };
   beforeAll(() => site.restart(settings));
   afterEach(async () => expect((await fetch(`${site.server.url}/readyz`)).status).toBe(200));

@@ -1,9 +1,9 @@
 import { join } from 'node:path';
-import { spansIn, startSpanCollector } from '../../../../test/cluster/support/span-collector';
-import { EmbeddedServer } from '../../../../test/support/embedded-server';
-import { instance } from '../../../../test/support/scans';
-import { scratchFolder } from '../../../../test/support/scratch';
-import { TestSite } from '../../../../test/support/site';
+import { spansIn, startSpanCollector } from '../cluster/support/span-collector';
+import { EmbeddedServer } from '../support/embedded-server';
+import { instance } from '../support/scans';
+import { scratchFolder } from '../support/scratch';
+import { TestSite } from '../support/site';
 
 const server = new EmbeddedServer();
 afterEach(() => server.stop());
