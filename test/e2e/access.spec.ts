@@ -1,5 +1,5 @@
-// Tries every operation in the OpenAPI document as every kind of caller, against the table in access/routes.ts.
-import { parseGearKey } from '@larmor/contracts';
+// Tries every operation in the OpenAPI document as every kind of caller, against the permission in its row.
+import { isSitePermission, LEAST_ROLE, parseGearKey, ROUTES } from '@larmor/contracts';
 import { createClient } from '@larmor/sdk';
 import { randomUUID } from 'node:crypto';
 import { readFileSync } from 'node:fs';
@@ -12,7 +12,7 @@ import { useSite } from '../support/site';
 import { datasetFixtures } from './access/dataset-routes';
 import { gearFixtures } from './access/gear-routes';
 import { pacsFixtures } from './access/pacs-routes';
-import { coreFixtures, LEAST_FOR_OWNER, PEOPLE_ONLY, RENEWALS, TABLE } from './access/routes';
+import { coreFixtures, LEAST_FOR_OWNER, PEOPLE_ONLY, RENEWALS, STRICTER, TABLE } from './access/routes';
 
 const site = useSite();
 
@@ -53,6 +53,12 @@ beforeAll(async () => {
   ];
 });
 
+function rankInRow(name) {
+  const { permission } = ROUTES[name];
+  if (isSitePermission(permission)) return 'site admin';
+  return { anyone: 'anyone', 'any caller': 'outsider', ...LEAST_ROLE }[permission];
+}
+
 function isAllowed(name, least, { rank, limited }) {
   if (limited && PEOPLE_ONLY.includes(name)) return false;
   const needed = (limited && LEAST_FOR_OWNER[name]) || (least === 'owner' ? 'site admin' : least);
@@ -81,9 +87,20 @@ async function statusOf(key, name, input) {
 it('has a row for every operation, and only sign-in is open', () => {
   expect(Object.keys(TABLE).sort()).toEqual(operations.map(({ operationId }) => operationId).sort());
   const open = operations.filter(({ security }) => security?.length === 0);
-  expect(open.map(({ operationId }) => TABLE[operationId][0])).toEqual(open.map(() => 'anyone'));
+  expect(open.map(({ operationId }) => operationId).sort()).toEqual(
+    Object.keys(ROUTES)
+      .filter((name) => rankInRow(name) === 'anyone')
+      .sort(),
+  );
   expect(open.filter(({ path }) => !path.startsWith('/api/v1/auth/'))).toEqual([]);
   expect(document.info.version).toBe(version);
+});
+
+it('lets no exception ask for less than its row does', () => {
+  const exceptions = Object.entries(STRICTER).filter(([, least]) => least !== 'owner');
+  expect(
+    exceptions.filter(([name, least]) => RANKS.indexOf(least) <= RANKS.indexOf(rankInRow(name))),
+  ).toEqual([]);
 });
 
 it('refuses as problem details, and needs no key for health and its own description', async () => {
@@ -132,9 +149,10 @@ it('shows an outsider nothing of the project in any list', async () => {
   expect((await listsTelling(keyOf('admin'))).length).toBeGreaterThan(12);
 });
 
-it('answers each operation, for each caller, as the table says', async () => {
+it('answers each operation, for each caller, as its row says', async () => {
   const surprises = [];
-  for (const [name, [least, input, success = 200]] of Object.entries(TABLE)) {
+  for (const [name, [input, success = 200]] of Object.entries(TABLE)) {
+    const least = STRICTER[name] ?? rankInRow(name);
     const allowed = callers.filter((caller) => isAllowed(name, least, caller));
     for (const caller of [...callers.filter((each) => !allowed.includes(each)), ...allowed]) {
       if (allowed.indexOf(caller) > 0) Object.assign(all, await RENEWALS[name]?.(site, all));

@@ -1,5 +1,5 @@
 // The console's one way to the site.
-import { API_PREFIX, Problem, ROUTES, type RouteName } from '@larmor/contracts';
+import { Problem, ROUTES, type RouteName } from '@larmor/contracts';
 import { createClient, type LarmorClient } from '@larmor/sdk';
 import { MutationCache, QueryCache, QueryClient } from '@tanstack/react-query';
 
@@ -38,5 +38,5 @@ export function addressOf<Name extends RouteName>(name: Name, input: InputOf<Nam
     encodeURIComponent(params[key] ?? ''),
   );
   const given = Object.entries(query).filter((entry): entry is [string, string] => entry[1] !== undefined);
-  return API_PREFIX + path + (given.length > 0 ? `?${new URLSearchParams(given)}` : '');
+  return ROUTES[name].prefix + path + (given.length > 0 ? `?${new URLSearchParams(given)}` : '');
 }

@@ -4,14 +4,14 @@ import { APP_GUARD } from '@nestjs/core';
 import { AccessService } from './access.service';
 import { BrowserCookies } from './browser-cookies';
 import { CallerService } from './caller.service';
-import { CredentialGuard } from './credential.guard';
+import { RouteGuard } from './route.guard';
 
 /** Global, since every feature asks who is calling and what they may do. */
 @Global()
 @Module({
   providers: [
     { provide: SignInSettings, useFactory: () => readSignInSettings(process.env) },
-    { provide: APP_GUARD, useClass: CredentialGuard },
+    { provide: APP_GUARD, useClass: RouteGuard },
     AccessService,
     BrowserCookies,
     CallerService,

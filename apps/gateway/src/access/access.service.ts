@@ -32,6 +32,8 @@ export class AccessService {
     const missing = ids.find((id) => !readable.has(id.toLowerCase()));
     if (missing) throw notFound(`There is no container with id ${missing}.`);
     for (const row of rows) requirePermission(caller, permission, row);
+    // Also when there are none.
+    caller.checked.add(permission);
     return rows;
   }
 

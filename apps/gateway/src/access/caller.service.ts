@@ -47,7 +47,13 @@ export class CallerService {
     if (hasExpired) throw new Problem(401, `That API key expired at ${found.expiresAt?.toISOString()}.`);
     const { keyId: id, readOnly, expiresAt, ...account } = found;
     const credential = { kind, secret, id, readOnly, expires: kind === 'key' && expiresAt !== null };
-    return { ...account, ...(readOnly && (await this.onlyReading(account))), credential, touched: new Set() };
+    return {
+      ...account,
+      ...(readOnly && (await this.onlyReading(account))),
+      credential,
+      touched: new Set(),
+      checked: new Set(),
+    };
   }
 
   /** As plain roles, so that no check anywhere has to know of read-only keys. */
@@ -79,6 +85,7 @@ export class CallerService {
       credential: { kind: 'key', secret, id, readOnly: false, expires: true },
       job: { id, purpose },
       touched: new Set([projectId]),
+      checked: new Set(),
     };
   }
 }

@@ -1,5 +1,5 @@
 import type { UserRow } from '@larmor/accounts';
-import type { Role } from '@larmor/contracts';
+import type { Permission, Role } from '@larmor/contracts';
 import type { KeyPurpose } from '@larmor/jobs';
 import type { FastifyRequest } from 'fastify';
 
@@ -16,10 +16,14 @@ export interface Caller extends UserRow {
   job?: { id: string; purpose: KeyPurpose };
   /** The groups and projects that a permission has been asked for, for the audit log. */
   touched: Set<string>;
+  /** The permissions that they have been found to have, for the guard. */
+  checked: Set<Permission>;
 }
 
 export interface AuthenticatedRequest extends FastifyRequest {
   caller?: Caller;
+  /** Its parts as its route's schemas read them. */
+  input?: Record<'params' | 'query' | 'body', unknown>;
   /** On a sign-in route. `counted` once it is past the rate limit; `refused` when a redirect stands for a refusal. */
   signingIn?: { counted?: boolean; user?: string; sessionId?: string; refused?: boolean };
 }

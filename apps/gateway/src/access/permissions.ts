@@ -1,40 +1,31 @@
-import { forbidden, ROLES, type Role } from '@larmor/contracts';
+import { forbidden, LEAST_ROLE, ROLES, type Permission } from '@larmor/contracts';
 import type { Prisma } from '@larmor/db';
 import type { ContainerRow } from '@larmor/hierarchy';
 import type { Caller } from './caller';
 
-/** The least role that has each permission. A role on a group holds in all its projects. */
-const LEAST_ROLE = {
-  'read data': 'read-only',
-  'export data': 'read-only',
-  'change data': 'read-write',
-  'import data': 'read-write',
-  'write to storages': 'read-write',
-  'run gears': 'read-write',
-  'render datasets': 'read-write',
-  'delete datasets': 'admin',
-  'manage gear rules': 'admin',
-  'delete snapshots': 'admin',
-  'purge data': 'admin',
-  'create projects': 'admin',
-  'rename or delete it': 'admin',
-  'manage roles': 'admin',
-  'manage profiles': 'admin',
-  'search a PACS': 'admin',
-  'release data that a profile held': 'admin',
-  "see other people's runs in detail": 'admin',
-} as const satisfies Record<string, Role>;
-
-export type Permission = keyof typeof LEAST_ROLE;
+export type { Permission };
 
 type Place = Pick<ContainerRow, 'id' | 'level' | 'groupId' | 'projectId'>;
 
-export function may(
-  caller: Pick<Caller, 'siteAdmin' | 'grants'>,
-  permission: Permission,
-  place: Place,
-): boolean {
-  const least = ROLES.indexOf(LEAST_ROLE[permission]);
+type Holder = Pick<Caller, 'siteAdmin' | 'grants'> & Partial<Pick<Caller, 'checked'>>;
+
+export function may(caller: Holder, permission: Permission, place: Place): boolean {
+  const isHeld = holds(caller, permission, place);
+  if (isHeld) caller.checked?.add(permission);
+  return isHeld;
+}
+
+/** Whether this request has found that the caller has the permission, or one that takes no lesser role. */
+export function wasChecked({ siteAdmin, checked }: Caller, permission: Permission): boolean {
+  return siteAdmin || [...checked].some((each) => rankOf(each) >= rankOf(permission));
+}
+
+function rankOf(permission: Permission): number {
+  return ROLES.indexOf(LEAST_ROLE[permission]);
+}
+
+function holds(caller: Holder, permission: Permission, place: Place): boolean {
+  const least = rankOf(permission);
   const grants = caller.grants.filter(
     ({ containerId }) => containerId === place.groupId || containerId === place.projectId,
   );

@@ -3,8 +3,8 @@ import { Problem } from '@larmor/contracts';
 import { Database } from '@larmor/db';
 import { BlobStore } from '@larmor/storage';
 import { failingChecks } from '@larmor/telemetry';
-import { Controller, Get } from '@nestjs/common';
-import { OpenToAnyone } from '../access/credential.guard';
+import { Controller } from '@nestjs/common';
+import { Endpoint } from '../http/endpoint';
 
 /** A process is ready when this is empty. */
 export function unusableServers(db: Database, blobs: BlobStore, events: EventTransport): Promise<string[]> {
@@ -19,14 +19,12 @@ export class HealthController {
     private readonly events: EventTransport,
   ) {}
 
-  @Get('healthz')
-  @OpenToAnyone()
+  @Endpoint('getLiveness')
   alive(): { status: string } {
     return { status: 'ok' };
   }
 
-  @Get('readyz')
-  @OpenToAnyone()
+  @Endpoint('getReadiness')
   async ready(): Promise<{ status: string }> {
     const down = await unusableServers(this.db, this.blobs, this.events);
     if (down.length > 0) throw new Problem(503, `Not ready: ${down.join(', ')}.`);

@@ -6,8 +6,7 @@ import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { Readable } from 'node:stream';
 import type { AuthenticatedRequest } from '../access/caller';
 import { addressOf } from '../http/browser-rules';
-import { auditedAs, type Audited } from './audited-routes';
-import { detailOf, targetsOf } from './request-detail';
+import { auditedAs, detailOf, targetsOf, type Audited } from './audited-request';
 
 /** The status of an entry whose request has not been answered. Only such an entry can be changed. */
 export const UNANSWERED = 0;

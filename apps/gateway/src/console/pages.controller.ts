@@ -1,13 +1,13 @@
 // Serves the built console. It holds no data, so it is open to anyone.
 import { notFound } from '@larmor/contracts';
-import { Controller, Get, Req, Res } from '@nestjs/common';
+import { Controller, Req, Res } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { contentType } from 'mime-types';
 import { readdir, readFile } from 'node:fs/promises';
 import { extname, join, relative, sep } from 'node:path';
 import { promisify } from 'node:util';
 import { gzip } from 'node:zlib';
-import { OpenToAnyone } from '../access/credential.guard';
+import { Endpoint } from '../http/endpoint';
 
 const FOLDER = join(__dirname, 'console');
 const INDEX = '/index.html';
@@ -26,8 +26,7 @@ export class PagesController {
   private paths?: Set<string>;
   private readonly compressed = new Map<string, Buffer>();
 
-  @Get('*')
-  @OpenToAnyone()
+  @Endpoint('getConsolePage')
   async send(@Req() { url, headers }: FastifyRequest, @Res() reply: FastifyReply): Promise<void> {
     const [asked = ''] = url.split('?');
     // Only what the build wrote is ever opened, whatever the address says.

@@ -1,5 +1,5 @@
-// The reads that Flywheel's fw-gear package makes through Flywheel's SDK before it writes .metadata.json. They are
-// outside the route table because their paths and shapes are not Larmor's to choose.
+// The reads that Flywheel's fw-gear package makes through Flywheel's SDK before it writes .metadata.json. Their
+// paths and shapes are not Larmor's to choose.
 import { idSchema, notFound, type JsonObject } from '@larmor/contracts';
 import { Database } from '@larmor/db';
 import {
@@ -11,21 +11,20 @@ import {
   type ContainerRow,
   type FileRow,
 } from '@larmor/hierarchy';
-import { Controller, Get, Param, Req } from '@nestjs/common';
+import { Controller, Param, Req } from '@nestjs/common';
 import { AccessService } from '../access/access.service';
 import type { AuthenticatedRequest, Caller } from '../access/caller';
+import { Endpoint } from '../http/endpoint';
 import { parseInput } from '../http/parse-input';
 
-const COLLECTIONS = ['containers', 'projects', 'subjects', 'sessions', 'acquisitions', 'analyses'];
-
-@Controller('api')
+@Controller()
 export class FlywheelController {
   constructor(
     private readonly db: Database,
     private readonly access: AccessService,
   ) {}
 
-  @Get('auth/status')
+  @Endpoint('getFlywheelStatus')
   status(@Req() { caller }: AuthenticatedRequest): JsonObject {
     return {
       origin: { type: 'user', id: caller?.name },
@@ -35,13 +34,20 @@ export class FlywheelController {
     };
   }
 
-  @Get('files/:id')
+  @Endpoint('getFlywheelFile')
   async file(@Req() { caller }: AuthenticatedRequest, @Param('id') id: string): Promise<JsonObject> {
     const file = await this.access.file(caller as Caller, 'read data', parseInput(idSchema, id));
     return asFlywheelFile(file, await lineageOf(this.db, await liveContainer(this.db, file.parentId)));
   }
 
-  @Get(COLLECTIONS.map((collection) => `${collection}/:id`))
+  @Endpoint(
+    'getFlywheelContainer',
+    'getFlywheelProject',
+    'getFlywheelSubject',
+    'getFlywheelSession',
+    'getFlywheelAcquisition',
+    'getFlywheelAnalysis',
+  )
   async container(@Req() { caller }: AuthenticatedRequest, @Param('id') id: string): Promise<JsonObject> {
     const container = await this.access.container(caller as Caller, 'read data', parseInput(idSchema, id));
     if (container.level === 'group') throw notFound(`There is no container with id ${id}.`);

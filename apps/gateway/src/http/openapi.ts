@@ -1,4 +1,4 @@
-import { API_PREFIX, problemSchema, ROUTES, successStatus, VERSION, type Route } from '@larmor/contracts';
+import { problemSchema, ROUTES, successStatus, VERSION, type Route } from '@larmor/contracts';
 import type { OpenAPIObject } from '@nestjs/swagger';
 import { z } from 'zod';
 
@@ -8,7 +8,7 @@ const PROBLEM = { 'application/problem+json': { schema: { $ref: '#/components/sc
 export function openApiDocument(): OpenAPIObject {
   const paths: Record<string, Record<string, object>> = {};
   for (const [name, route] of Object.entries<Route>(ROUTES)) {
-    const path = API_PREFIX + route.path.replace(/:(\w+)/g, '{$1}');
+    const path = route.prefix + route.path.replace(/:(\w+)/g, '{$1}');
     paths[path] = { ...paths[path], [route.method.toLowerCase()]: operation(name, route) };
   }
   return {
@@ -28,7 +28,7 @@ function operation(name: string, route: Route): object {
   return {
     operationId: name,
     summary: route.summary,
-    security: route.open && [],
+    security: route.permission === 'anyone' ? [] : undefined,
     tags: [route.path.split('/')[1]],
     parameters: [...parameters('path', route.params), ...parameters('query', route.query)],
     requestBody: request && { required: true, content: request },

@@ -1,7 +1,7 @@
 // Sign-in by OpenID Connect's authorization code flow, with PKCE.
 import type { UserRow } from '@larmor/accounts';
 import { SignInSettings, SiteSecret, type OidcSettings } from '@larmor/config';
-import { API_PREFIX, LIMITS, Problem, ROUTES } from '@larmor/contracts';
+import { LIMITS, Problem, ROUTES } from '@larmor/contracts';
 import { Database } from '@larmor/db';
 import { describeError, log } from '@larmor/telemetry';
 import { Injectable } from '@nestjs/common';
@@ -167,6 +167,7 @@ export class OidcService {
   }
 
   private callbackOf(request: FastifyRequest): string {
-    return originOf(request, this.settings) + API_PREFIX + ROUTES.finishOidcSignIn.path;
+    const { prefix, path } = ROUTES.finishOidcSignIn;
+    return originOf(request, this.settings) + prefix + path;
   }
 }

@@ -6,7 +6,7 @@ import { Database } from '@larmor/db';
 import { Injectable } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
 import type { AuthenticatedRequest, Caller } from '../access/caller';
-import { requireOwnPage } from '../access/credential.guard';
+import { requireOwnPage } from '../access/route.guard';
 import { requireLastingCredential } from '../access/permissions';
 import { AccountService, toUser } from '../accounts/account.service';
 import { hashApiKey, newApiKey } from '../accounts/api-keys';

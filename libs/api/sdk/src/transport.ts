@@ -1,4 +1,4 @@
-import { API_PREFIX, CSRF_HEADER, Problem, type Route } from '@larmor/contracts';
+import { CSRF_HEADER, Problem, type Route } from '@larmor/contracts';
 import { pause } from './pause';
 
 const DISK_FULL = 507;
@@ -96,7 +96,7 @@ export class Transport {
 
   private urlOf(route: Route, { params = {}, query = {} }: RequestParts): URL {
     const path = route.path.replace(/:(\w+)/g, (_, name: string) => encodeURIComponent(params[name] ?? ''));
-    const url = new URL(this.options.url.replace(/\/+$/, '') + API_PREFIX + path);
+    const url = new URL(this.options.url.replace(/\/+$/, '') + route.prefix + path);
     for (const [name, value] of Object.entries(query))
       if (value !== undefined) url.searchParams.set(name, String(value));
     return url;

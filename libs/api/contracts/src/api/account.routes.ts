@@ -11,7 +11,7 @@ import {
 } from './account.schemas';
 import { parkedEventSchema, statusSchema } from './admin.schemas';
 import { byIdSchema as params, labelSchema, pageOf, pageQuerySchema } from './common.schemas';
-import type { Route } from './route';
+import type { RouteRow } from './route';
 
 const byMember = params.extend({ user: labelSchema });
 
@@ -19,12 +19,16 @@ export const ACCOUNT_ROUTES = {
   getStatus: {
     method: 'GET',
     path: '/status',
+    permission: 'any caller',
+    audit: 'data',
     summary: 'Who the caller is, and what waits for them',
     response: statusSchema,
   },
   createUser: {
     method: 'POST',
     path: '/users',
+    permission: 'add users',
+    audit: 'account',
     summary: 'Add a user',
     body: newUserSchema,
     response: userSchema,
@@ -32,6 +36,8 @@ export const ACCOUNT_ROUTES = {
   listUsers: {
     method: 'GET',
     path: '/users',
+    permission: 'list users',
+    audit: 'account',
     summary: 'List users',
     query: pageQuerySchema,
     response: pageOf(userSchema),
@@ -39,6 +45,8 @@ export const ACCOUNT_ROUTES = {
   updateUser: {
     method: 'PATCH',
     path: '/users/:user',
+    permission: 'any caller',
+    audit: 'account',
     summary: "Change a user's standing, or a password",
     params: z.object({ user: labelSchema }),
     body: userChangeSchema,
@@ -47,6 +55,8 @@ export const ACCOUNT_ROUTES = {
   createKey: {
     method: 'POST',
     path: '/keys',
+    permission: 'any caller',
+    audit: 'account',
     summary: 'Issue an API key',
     body: newKeySchema,
     response: issuedKeySchema,
@@ -54,14 +64,25 @@ export const ACCOUNT_ROUTES = {
   listKeys: {
     method: 'GET',
     path: '/keys',
+    permission: 'any caller',
+    audit: 'account',
     summary: "List the caller's keys; everyone's, for a site admin",
     query: pageQuerySchema,
     response: pageOf(apiKeySchema),
   },
-  revokeKey: { method: 'DELETE', path: '/keys/:id', summary: 'Revoke an API key', params },
+  revokeKey: {
+    method: 'DELETE',
+    path: '/keys/:id',
+    permission: 'any caller',
+    audit: 'account',
+    summary: 'Revoke an API key',
+    params,
+  },
   listRoles: {
     method: 'GET',
     path: '/containers/:id/roles',
+    permission: 'manage roles',
+    audit: 'account',
     summary: 'List who has a role on a group or project',
     params,
     query: pageQuerySchema,
@@ -70,6 +91,8 @@ export const ACCOUNT_ROUTES = {
   grantRole: {
     method: 'PUT',
     path: '/containers/:id/roles/:user',
+    permission: 'manage roles',
+    audit: 'account',
     summary: 'Give a user a role on a group or project',
     params: byMember,
     body: z.strictObject({ role: roleSchema }),
@@ -78,12 +101,16 @@ export const ACCOUNT_ROUTES = {
   revokeRole: {
     method: 'DELETE',
     path: '/containers/:id/roles/:user',
+    permission: 'manage roles',
+    audit: 'account',
     summary: "Take a user's role away",
     params: byMember,
   },
   listParkedEvents: {
     method: 'GET',
     path: '/admin/events',
+    permission: 'list parked events',
+    audit: 'site',
     summary: 'List events that failed too often',
     query: pageQuerySchema,
     response: pageOf(parkedEventSchema),
@@ -91,12 +118,16 @@ export const ACCOUNT_ROUTES = {
   replayParkedEvent: {
     method: 'POST',
     path: '/admin/events/:id/replay',
+    permission: 'replay events',
+    audit: 'site',
     summary: 'Deliver a parked event again',
     params,
   },
   startSweep: {
     method: 'POST',
     path: '/admin/sweep',
+    permission: 'start maintenance',
+    audit: 'site',
     summary: 'Sweep expired uploads and reports, and collect garbage, now',
   },
-} as const satisfies Record<string, Route>;
+} as const satisfies Record<string, RouteRow>;

@@ -15,7 +15,7 @@ import {
   rulePreviewSchema,
 } from './console.schemas';
 import { profileScopeSchema } from './deid.schemas';
-import type { Route } from './route';
+import type { RouteRow } from './route';
 
 const preview = { method: 'POST', repeatable: true, params, response: rulePreviewSchema } as const;
 
@@ -23,6 +23,9 @@ export const CONSOLE_ROUTES = {
   searchContainers: {
     method: 'GET',
     path: '/search/containers',
+    permission: 'read data',
+    narrows: true,
+    audit: 'data',
     summary: 'Find containers by label and tag, in the order of their subjects and sessions',
     query: containerSearchSchema,
     response: countedPageOf(foundContainerSchema),
@@ -30,6 +33,9 @@ export const CONSOLE_ROUTES = {
   searchFiles: {
     method: 'GET',
     path: '/search/files',
+    permission: 'read data',
+    narrows: true,
+    audit: 'data',
     summary: 'Find files by name and tag, in the order of their subjects and sessions',
     query: fileSearchSchema,
     response: countedPageOf(foundFileSchema),
@@ -37,6 +43,8 @@ export const CONSOLE_ROUTES = {
   getContainerContext: {
     method: 'GET',
     path: '/containers/:id/context',
+    permission: 'read data',
+    audit: 'data',
     summary: "Read a container with its parents and the caller's role",
     params,
     response: containerContextSchema,
@@ -44,6 +52,8 @@ export const CONSOLE_ROUTES = {
   getProjectOverview: {
     method: 'GET',
     path: '/projects/:id/overview',
+    permission: 'read data',
+    audit: 'data',
     summary: 'Count what a project holds',
     params,
     response: projectOverviewSchema,
@@ -51,6 +61,9 @@ export const CONSOLE_ROUTES = {
   previewImport: {
     ...preview,
     path: '/projects/:id/import-preview',
+    permission: 'import data',
+    audit: 'data',
+    recorded: 'if refused',
     summary:
       "Try import rules and the profile in force on a few files, or on a storage's first; keep nothing",
     body: importTrialSchema,
@@ -58,6 +71,9 @@ export const CONSOLE_ROUTES = {
   previewExport: {
     ...preview,
     path: '/projects/:id/export-preview',
+    permission: 'export data',
+    audit: 'data',
+    recorded: 'if refused',
     summary: "Try export rules on some of a project's files",
     body: exportTrialSchema,
   },
@@ -65,9 +81,12 @@ export const CONSOLE_ROUTES = {
     method: 'POST',
     repeatable: true,
     path: '/deid-profiles/:scope/check',
+    permission: 'manage profiles',
+    audit: 'profile',
+    recorded: 'if refused',
     summary: 'Check a profile, and show a sample file before and after it; keep nothing',
     params: z.object({ scope: profileScopeSchema }),
     body: profileTrialSchema,
     response: profileCheckSchema,
   },
-} as const satisfies Record<string, Route>;
+} as const satisfies Record<string, RouteRow>;

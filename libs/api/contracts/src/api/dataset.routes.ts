@@ -14,7 +14,7 @@ import {
   versionNameSchema,
 } from './dataset.schemas';
 import { projectQuerySchema } from './hierarchy.schemas';
-import type { Route } from './route';
+import type { RouteRow } from './route';
 
 const ofVersion = params.extend({ version: versionNameSchema });
 
@@ -22,6 +22,9 @@ export const DATASET_ROUTES = {
   listDatasets: {
     method: 'GET',
     path: '/datasets',
+    permission: 'read data',
+    narrows: true,
+    audit: 'data',
     summary: 'List the datasets that the caller may read',
     query: projectQuerySchema,
     response: pageOf(datasetSchema),
@@ -29,6 +32,8 @@ export const DATASET_ROUTES = {
   renderDataset: {
     method: 'POST',
     path: '/datasets/:id/renders',
+    permission: 'render datasets',
+    audit: 'data',
     summary: 'Render a project as Parquet tables, unless it already is',
     params,
     body: newRenderSchema,
@@ -37,6 +42,8 @@ export const DATASET_ROUTES = {
   queryDatasets: {
     method: 'POST',
     path: '/dataset-queries',
+    permission: 'read data',
+    audit: 'query',
     summary: 'Run SQL over one or more datasets, and download the result',
     body: newQuerySchema,
     download: 'application/octet-stream',
@@ -44,6 +51,8 @@ export const DATASET_ROUTES = {
   listDatasetVersions: {
     method: 'GET',
     path: '/datasets/:id/versions',
+    permission: 'read data',
+    audit: 'data',
     summary: "List a dataset's versions, newest first",
     params,
     query: pageQuerySchema,
@@ -52,6 +61,8 @@ export const DATASET_ROUTES = {
   getDatasetVersion: {
     method: 'GET',
     path: '/datasets/:id/versions/:version',
+    permission: 'read data',
+    audit: 'data',
     summary: "Get a version's description, the names of its files, and the report of its render",
     params: ofVersion,
     response: datasetContentSchema,
@@ -59,6 +70,8 @@ export const DATASET_ROUTES = {
   listDatasetTables: {
     method: 'GET',
     path: '/datasets/:id/versions/:version/tables',
+    permission: 'read data',
+    audit: 'data',
     summary: "List a version's tables with their columns",
     params: ofVersion,
     query: pageQuerySchema,
@@ -67,6 +80,8 @@ export const DATASET_ROUTES = {
   downloadDatasetFile: {
     method: 'GET',
     path: '/datasets/:id/versions/:version/file',
+    permission: 'export data',
+    audit: 'download',
     summary: "Download one of a version's files",
     params: ofVersion,
     query: z.strictObject({ path: textSchema }),
@@ -75,6 +90,8 @@ export const DATASET_ROUTES = {
   recordDatasetCopy: {
     method: 'POST',
     path: '/datasets/:id/versions/:version/copies',
+    permission: 'export data',
+    audit: 'data',
     summary: 'Say where a version is being copied to, so that a purge can name the place',
     params: ofVersion,
     body: z.strictObject({
@@ -90,6 +107,8 @@ export const DATASET_ROUTES = {
   transformDataset: {
     method: 'POST',
     path: '/datasets/:id/versions/:version/transforms',
+    permission: 'render datasets',
+    audit: 'data',
     summary: 'Add the results of queries to a version, as further tables',
     params: ofVersion,
     body: transformSchema,
@@ -98,6 +117,8 @@ export const DATASET_ROUTES = {
   mergeDatasets: {
     method: 'POST',
     path: '/datasets/:id/merges',
+    permission: 'render datasets',
+    audit: 'data',
     summary: "Copy or move tables from another project's latest version into this one's",
     params,
     body: newMergeSchema,
@@ -106,6 +127,8 @@ export const DATASET_ROUTES = {
   archiveDatasetVersion: {
     method: 'POST',
     path: '/datasets/:id/versions/:version/archive',
+    permission: 'render datasets',
+    audit: 'data',
     summary: 'Copy the latest version to its lasting path under versions/',
     params: ofVersion,
     response: task,
@@ -113,6 +136,8 @@ export const DATASET_ROUTES = {
   deleteDatasetVersion: {
     method: 'DELETE',
     path: '/datasets/:id/versions/:version',
+    permission: 'delete datasets',
+    audit: 'data',
     summary: 'Delete one version',
     params: ofVersion,
     response: task,
@@ -120,6 +145,8 @@ export const DATASET_ROUTES = {
   deleteDataset: {
     method: 'DELETE',
     path: '/datasets/:id',
+    permission: 'delete datasets',
+    audit: 'data',
     summary: 'Remove a dataset from its project, and delete every version',
     params,
     query: z.strictObject({
@@ -133,6 +160,8 @@ export const DATASET_ROUTES = {
   getDatasetTask: {
     method: 'GET',
     path: '/dataset-tasks/:id',
+    permission: 'read data',
+    audit: 'data',
     summary: 'Follow a render, merge, transform, archiving or deletion',
     params,
     response: task,
@@ -140,9 +169,11 @@ export const DATASET_ROUTES = {
   cancelDatasetTask: {
     method: 'POST',
     path: '/dataset-tasks/:id/cancel',
+    permission: 'render datasets',
+    audit: 'data',
     summary: 'Stop a render that has not yet begun to replace the latest version',
     params,
     response: task,
     repeatable: true,
   },
-} as const satisfies Record<string, Route>;
+} as const satisfies Record<string, RouteRow>;

@@ -2,7 +2,7 @@
 import { z } from 'zod';
 import { LIMITS } from '../limits';
 import { byIdSchema as project, textSchema } from './common.schemas';
-import type { Route } from './route';
+import type { RouteRow } from './route';
 
 export const DICOM_JSON = 'application/dicom+json';
 
@@ -29,10 +29,17 @@ const searchQuerySchema = z
   .catchall(oneOrMore);
 export type DicomSearchQuery = z.output<typeof searchQuerySchema>;
 
-const search = { method: 'GET', query: searchQuerySchema, download: DICOM_JSON } as const;
-const metadata = { method: 'GET', download: DICOM_JSON } as const;
-const retrieve = { method: 'GET', download: 'multipart/related' } as const;
-const store = { method: 'POST', upload: 'multipart/related', download: DICOM_JSON } as const;
+const read = { method: 'GET', permission: 'read data' } as const;
+const search = { ...read, audit: 'query', query: searchQuerySchema, download: DICOM_JSON } as const;
+const metadata = { ...read, audit: 'download', download: DICOM_JSON } as const;
+const retrieve = { ...read, audit: 'download', download: 'multipart/related' } as const;
+const store = {
+  method: 'POST',
+  permission: 'import data',
+  audit: 'data',
+  upload: 'multipart/related',
+  download: DICOM_JSON,
+} as const;
 
 export const DICOMWEB_ROUTES = {
   storeInstances: {
@@ -106,4 +113,4 @@ export const DICOMWEB_ROUTES = {
     params: instance.extend({ element: textSchema }),
     summary: 'WADO-RS: the value that a BulkDataURI names',
   },
-} as const satisfies Record<string, Route>;
+} as const satisfies Record<string, RouteRow>;

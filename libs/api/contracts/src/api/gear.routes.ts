@@ -13,12 +13,14 @@ import {
   placeSchema,
 } from './gear.schemas';
 import { projectQuerySchema } from './hierarchy.schemas';
-import type { Route } from './route';
+import type { RouteRow } from './route';
 
 export const GEAR_ROUTES = {
   addGear: {
     method: 'POST',
     path: '/gears',
+    permission: 'add gears',
+    audit: 'site',
     summary: 'Add a version of a gear that has an image',
     body: gearSettingsSchema
       .omit({ runner: true })
@@ -29,6 +31,8 @@ export const GEAR_ROUTES = {
   addGearFolder: {
     method: 'POST',
     path: '/gear-folders',
+    permission: 'add gears',
+    audit: 'site',
     summary: 'Add a version of a gear from a tar of its folder',
     query: gearSettingsSchema,
     upload: 'application/x-tar',
@@ -38,6 +42,8 @@ export const GEAR_ROUTES = {
   listGears: {
     method: 'GET',
     path: '/gears',
+    permission: 'any caller',
+    audit: 'site',
     summary: 'List gear versions by name',
     query: gearQuerySchema,
     response: pageOf(gearSchema),
@@ -45,6 +51,8 @@ export const GEAR_ROUTES = {
   getGear: {
     method: 'GET',
     path: '/gears/:gear',
+    permission: 'any caller',
+    audit: 'site',
     summary: 'Read a gear version',
     params: z.object({ gear: gearReferenceSchema }),
     response: gearSchema,
@@ -52,6 +60,8 @@ export const GEAR_ROUTES = {
   createGearRule: {
     method: 'POST',
     path: '/gear-rules',
+    permission: 'manage gear rules',
+    audit: 'data',
     summary: "Run a gear on a project's new files",
     body: newGearRuleSchema,
     response: gearRuleSchema,
@@ -59,6 +69,9 @@ export const GEAR_ROUTES = {
   listGearRules: {
     method: 'GET',
     path: '/gear-rules',
+    permission: 'read data',
+    narrows: true,
+    audit: 'data',
     summary: 'List gear rules, oldest first',
     query: projectQuerySchema,
     response: pageOf(gearRuleSchema),
@@ -66,6 +79,8 @@ export const GEAR_ROUTES = {
   updateGearRule: {
     method: 'PATCH',
     path: '/gear-rules/:id',
+    permission: 'manage gear rules',
+    audit: 'data',
     summary: 'Turn a gear rule off or on',
     params,
     body: z.strictObject({ enabled: z.boolean() }),
@@ -74,12 +89,16 @@ export const GEAR_ROUTES = {
   deleteGearRule: {
     method: 'DELETE',
     path: '/gear-rules/:id',
+    permission: 'manage gear rules',
+    audit: 'data',
     summary: 'Delete a gear rule; its jobs go on',
     params,
   },
   createCollection: {
     method: 'POST',
     path: '/collections',
+    permission: 'any caller',
+    audit: 'data',
     summary: 'Name a set of sessions and acquisitions',
     body: newCollectionSchema,
     response: collectionSchema,
@@ -87,6 +106,8 @@ export const GEAR_ROUTES = {
   listCollections: {
     method: 'GET',
     path: '/collections',
+    permission: 'any caller',
+    audit: 'data',
     summary: "List the caller's collections, and others that hold something the caller can read",
     query: pageQuerySchema,
     response: pageOf(collectionSchema),
@@ -94,6 +115,9 @@ export const GEAR_ROUTES = {
   listCollectionMembers: {
     method: 'GET',
     path: '/collections/:id/members',
+    permission: 'read data',
+    narrows: true,
+    audit: 'data',
     summary: 'List what the caller can read in a collection',
     params,
     query: pageQuerySchema,
@@ -102,6 +126,8 @@ export const GEAR_ROUTES = {
   updateCollection: {
     method: 'PATCH',
     path: '/collections/:id',
+    permission: 'any caller',
+    audit: 'data',
     summary: 'Rename a collection, or add and remove members',
     params,
     body: collectionChangeSchema,
@@ -110,7 +136,9 @@ export const GEAR_ROUTES = {
   deleteCollection: {
     method: 'DELETE',
     path: '/collections/:id',
+    permission: 'any caller',
+    audit: 'data',
     summary: 'Delete a collection, but not its members',
     params,
   },
-} as const satisfies Record<string, Route>;
+} as const satisfies Record<string, RouteRow>;

@@ -19,7 +19,7 @@ import {
   treeQuerySchema,
   versionQuerySchema,
 } from './hierarchy.schemas';
-import type { Route } from './route';
+import type { RouteRow } from './route';
 
 const byScope = z.object({ scope: profileScopeSchema });
 
@@ -27,6 +27,9 @@ export const HIERARCHY_ROUTES = {
   resolvePath: {
     method: 'GET',
     path: '/resolve',
+    permission: 'read data',
+    narrows: true,
+    audit: 'data',
     summary: 'Find what an fw:// path names',
     query: z.strictObject({ path: textSchema }),
     response: resolvedPathSchema,
@@ -34,6 +37,8 @@ export const HIERARCHY_ROUTES = {
   createProject: {
     method: 'POST',
     path: '/projects',
+    permission: 'create projects',
+    audit: 'data',
     summary: 'Create a project, and its group if that is missing',
     body: newProjectSchema,
     response: containerSchema,
@@ -41,6 +46,8 @@ export const HIERARCHY_ROUTES = {
   createContainer: {
     method: 'POST',
     path: '/containers',
+    permission: 'change data',
+    audit: 'data',
     summary: 'Create a container one level below its parent',
     body: newContainerSchema,
     response: containerSchema,
@@ -48,6 +55,9 @@ export const HIERARCHY_ROUTES = {
   listContainers: {
     method: 'GET',
     path: '/containers',
+    permission: 'read data',
+    narrows: true,
+    audit: 'data',
     summary: 'List containers by label; the groups, if no filter is given',
     query: treeQuerySchema,
     response: pageOf(containerSchema),
@@ -55,6 +65,8 @@ export const HIERARCHY_ROUTES = {
   getContainer: {
     method: 'GET',
     path: '/containers/:id',
+    permission: 'read data',
+    audit: 'data',
     summary: 'Read a container',
     params,
     response: containerSchema,
@@ -62,6 +74,8 @@ export const HIERARCHY_ROUTES = {
   updateContainer: {
     method: 'PATCH',
     path: '/containers/:id',
+    permission: 'change data',
+    audit: 'data',
     summary: 'Edit, rename or move a container',
     params,
     body: containerChangeSchema,
@@ -70,12 +84,17 @@ export const HIERARCHY_ROUTES = {
   deleteContainer: {
     method: 'DELETE',
     path: '/containers/:id',
+    permission: 'change data',
+    audit: 'data',
     summary: 'Delete a container and all in it; earlier snapshots keep them',
     params,
   },
   listFiles: {
     method: 'GET',
     path: '/files',
+    permission: 'read data',
+    narrows: true,
+    audit: 'data',
     summary: 'List files by name',
     query: treeQuerySchema,
     response: pageOf(fileSummarySchema),
@@ -83,6 +102,8 @@ export const HIERARCHY_ROUTES = {
   getFile: {
     method: 'GET',
     path: '/files/:id',
+    permission: 'read data',
+    audit: 'data',
     summary: "Read a file's metadata",
     params,
     response: fileSchema,
@@ -90,6 +111,8 @@ export const HIERARCHY_ROUTES = {
   updateFile: {
     method: 'PATCH',
     path: '/files/:id',
+    permission: 'change data',
+    audit: 'data',
     summary: 'Edit, rename or move a file',
     params,
     body: fileChangeSchema,
@@ -98,12 +121,16 @@ export const HIERARCHY_ROUTES = {
   deleteFile: {
     method: 'DELETE',
     path: '/files/:id',
+    permission: 'change data',
+    audit: 'data',
     summary: 'Delete a file; earlier snapshots keep it',
     params,
   },
   listFileVersions: {
     method: 'GET',
     path: '/files/:id/versions',
+    permission: 'read data',
+    audit: 'data',
     summary: "List a file's versions, newest first",
     params,
     query: pageQuerySchema,
@@ -112,6 +139,8 @@ export const HIERARCHY_ROUTES = {
   downloadFile: {
     method: 'GET',
     path: '/files/:id/content',
+    permission: 'read data',
+    audit: 'download',
     summary: 'Download a file, or a range of its bytes',
     params,
     query: versionQuerySchema,
@@ -120,6 +149,8 @@ export const HIERARCHY_ROUTES = {
   setDeidProfile: {
     method: 'PUT',
     path: '/deid-profiles/:scope',
+    permission: 'manage profiles',
+    audit: 'profile',
     summary: 'Put a new profile version in force',
     params: byScope,
     body: newDeidProfileSchema,
@@ -128,6 +159,8 @@ export const HIERARCHY_ROUTES = {
   getDeidProfile: {
     method: 'GET',
     path: '/deid-profiles/:scope',
+    permission: 'read data',
+    audit: 'profile',
     summary: 'Read the profile in force here, which may be inherited',
     params: byScope,
     response: profileInForceSchema,
@@ -135,15 +168,19 @@ export const HIERARCHY_ROUTES = {
   unsetDeidProfile: {
     method: 'DELETE',
     path: '/deid-profiles/:scope',
+    permission: 'manage profiles',
+    audit: 'profile',
     summary: "Take this scope's own profile out of force",
     params: byScope,
   },
   listDeidProfileVersions: {
     method: 'GET',
     path: '/deid-profiles/:scope/versions',
+    permission: 'manage profiles',
+    audit: 'profile',
     summary: "List this scope's own profile versions, newest first",
     params: byScope,
     query: pageQuerySchema,
     response: pageOf(deidProfileSchema),
   },
-} as const satisfies Record<string, Route>;
+} as const satisfies Record<string, RouteRow>;

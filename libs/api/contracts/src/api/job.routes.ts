@@ -11,7 +11,7 @@ import {
   newBatchSchema,
   provenanceSchema,
 } from './job.schemas';
-import type { Route } from './route';
+import type { RouteRow } from './route';
 
 const onBatch = { method: 'POST', params, response: batchSchema, repeatable: true } as const;
 const onJob = { method: 'POST', params, response: jobSchema, repeatable: true } as const;
@@ -21,6 +21,9 @@ export const JOB_ROUTES = {
   previewBatch: {
     method: 'POST',
     path: '/batches',
+    permission: 'run gears',
+    audit: 'data',
+    recorded: 'if refused',
     summary: 'Work out which jobs a batch would start, and start none',
     body: newBatchSchema,
     response: batchPreviewSchema,
@@ -28,18 +31,31 @@ export const JOB_ROUTES = {
   confirmBatch: {
     ...onBatch,
     path: '/batches/:id/confirm',
+    permission: 'run gears',
+    audit: 'data',
     summary: 'Queue exactly the previewed jobs, once',
   },
-  cancelBatch: { ...onBatch, path: '/batches/:id/cancel', summary: "Cancel a batch's unfinished jobs" },
+  cancelBatch: {
+    ...onBatch,
+    path: '/batches/:id/cancel',
+    permission: 'run gears',
+    audit: 'data',
+    summary: "Cancel a batch's unfinished jobs",
+  },
   retryBatch: {
     ...onBatch,
     path: '/batches/:id/retry',
+    permission: 'run gears',
+    audit: 'data',
     summary: "Retry a batch's failed jobs",
     repeatable: undefined,
   },
   listBatches: {
     method: 'GET',
     path: '/batches',
+    permission: 'read data',
+    narrows: true,
+    audit: 'data',
     summary: 'List confirmed batches, newest first',
     query: projectQuerySchema,
     response: pageOf(batchSchema),
@@ -47,6 +63,9 @@ export const JOB_ROUTES = {
   getBatch: {
     method: 'GET',
     path: '/batches/:id',
+    permission: 'read data',
+    narrows: true,
+    audit: 'data',
     summary: "Read a batch's progress",
     params,
     response: batchSchema,
@@ -54,14 +73,27 @@ export const JOB_ROUTES = {
   listJobs: {
     method: 'GET',
     path: '/jobs',
+    permission: 'read data',
+    narrows: true,
+    audit: 'data',
     summary: 'List jobs, newest first',
     query: jobQuerySchema,
     response: pageOf(jobSchema),
   },
-  getJob: { method: 'GET', path: '/jobs/:id', summary: 'Read a job', params, response: jobSchema },
+  getJob: {
+    method: 'GET',
+    path: '/jobs/:id',
+    permission: 'read data',
+    audit: 'data',
+    summary: 'Read a job',
+    params,
+    response: jobSchema,
+  },
   getJobLog: {
     method: 'GET',
     path: '/jobs/:id/log',
+    permission: 'read data',
+    audit: 'data',
     summary: "Read a job's log, or what it has gained since a cursor",
     params,
     query: z.strictObject({
@@ -72,15 +104,25 @@ export const JOB_ROUTES = {
     }),
     response: jobLogSchema,
   },
-  cancelJob: { ...onJob, path: '/jobs/:id/cancel', summary: 'Cancel a job' },
+  cancelJob: {
+    ...onJob,
+    path: '/jobs/:id/cancel',
+    permission: 'run gears',
+    audit: 'data',
+    summary: 'Cancel a job',
+  },
   retryJob: {
     ...onJob,
     path: '/jobs/:id/retry',
+    permission: 'run gears',
+    audit: 'data',
     summary: 'Queue the next attempt of a failed or cancelled job, once',
   },
   getProvenance: {
     method: 'GET',
     path: '/files/:id/provenance',
+    permission: 'read data',
+    audit: 'data',
     summary: 'Trace a file back through jobs to what was imported',
     params,
     query: versionQuerySchema,
@@ -89,6 +131,8 @@ export const JOB_ROUTES = {
   getJobWork: {
     method: 'GET',
     path: '/jobs/:id/work',
+    permission: 'any caller',
+    audit: 'data',
     summary: "For a job's pod: what to lay out",
     params,
     response: jobWorkSchema,
@@ -96,6 +140,8 @@ export const JOB_ROUTES = {
   downloadJobFolder: {
     method: 'GET',
     path: '/jobs/:id/work/folder',
+    permission: 'any caller',
+    audit: 'download',
     summary: "For a job's pod: the tar of the gear's folder",
     params,
     download: BYTES,
@@ -103,6 +149,8 @@ export const JOB_ROUTES = {
   downloadJobInput: {
     method: 'GET',
     path: '/jobs/:id/work/inputs/:input',
+    permission: 'any caller',
+    audit: 'download',
     summary: "For a job's pod: one input",
     params: params.extend({ input: labelSchema }),
     download: BYTES,
@@ -110,6 +158,8 @@ export const JOB_ROUTES = {
   uploadJobOutput: {
     method: 'PUT',
     path: '/jobs/:id/work/output',
+    permission: 'any caller',
+    audit: 'data',
     summary: "For a job's pod: one output, which is saved if the job completes",
     params,
     query: z.strictObject({
@@ -123,8 +173,11 @@ export const JOB_ROUTES = {
   reportJobWarnings: {
     method: 'PUT',
     path: '/jobs/:id/work/warnings',
+    permission: 'any caller',
+    audit: 'data',
+    recorded: 'if refused',
     summary: "For a job's pod: which outputs were renamed or left out",
     params,
     body: z.strictObject({ warnings: z.array(textSchema).max(10_000) }),
   },
-} as const satisfies Record<string, Route>;
+} as const satisfies Record<string, RouteRow>;

@@ -11,13 +11,15 @@ import {
   studyReadySchema,
   studySearchSchema,
 } from './pull.schemas';
-import type { Route } from './route';
+import type { RouteRow } from './route';
 import { reportQuerySchema } from './run.schemas';
 
 export const PACS_ROUTES = {
   addPacs: {
     method: 'POST',
     path: '/pacs',
+    permission: 'register a PACS',
+    audit: 'site',
     summary: 'Register a scanner or PACS',
     body: newPacsSchema,
     response: pacsSchema,
@@ -25,6 +27,8 @@ export const PACS_ROUTES = {
   listPacs: {
     method: 'GET',
     path: '/pacs',
+    permission: 'any caller',
+    audit: 'site',
     summary: "List the scanners and PACS that the caller's projects may use",
     query: pageQuerySchema,
     response: pageOf(pacsSchema),
@@ -32,12 +36,16 @@ export const PACS_ROUTES = {
   removePacs: {
     method: 'DELETE',
     path: '/pacs/:id',
+    permission: 'remove a PACS',
+    audit: 'site',
     summary: 'Forget a PACS; what it has sent stays',
     params,
   },
   echoPacs: {
     method: 'POST',
     path: '/pacs/:id/echo',
+    permission: 'echo a PACS',
+    audit: 'site',
     summary: 'Check that a PACS answers, by each way that it is called',
     params,
     response: z.object({ answered: z.array(z.enum(['dimse', 'dicomweb'])) }),
@@ -45,6 +53,8 @@ export const PACS_ROUTES = {
   findStudies: {
     method: 'POST',
     path: '/pacs/:id/find',
+    permission: 'search a PACS',
+    audit: 'query',
     summary: 'Search a PACS for studies',
     params,
     body: studySearchSchema,
@@ -53,6 +63,8 @@ export const PACS_ROUTES = {
   listHeldTransfers: {
     method: 'GET',
     path: '/transfers',
+    permission: 'list held transfers',
+    audit: 'data',
     summary: 'List what was received and waits for a site admin, oldest first',
     query: pageQuerySchema,
     response: pageOf(heldTransferSchema),
@@ -60,6 +72,8 @@ export const PACS_ROUTES = {
   downloadTransfer: {
     method: 'GET',
     path: '/transfers/:id/content',
+    permission: 'download held transfers',
+    audit: 'download',
     summary: 'Download a held transfer as it was sent, as a tar stream',
     params,
     download: 'application/x-tar',
@@ -67,6 +81,8 @@ export const PACS_ROUTES = {
   assignTransfer: {
     method: 'POST',
     path: '/transfers/:id/assign',
+    permission: 'assign held transfers',
+    audit: 'data',
     summary: 'Import a held transfer into a project',
     params,
     body: assignmentSchema,
@@ -75,12 +91,16 @@ export const PACS_ROUTES = {
   rejectTransfer: {
     method: 'DELETE',
     path: '/transfers/:id',
+    permission: 'reject held transfers',
+    audit: 'data',
     summary: 'Delete a held transfer for good',
     params,
   },
   createPull: {
     method: 'POST',
     path: '/pulls',
+    permission: 'import data',
+    audit: 'data',
     summary: 'Start to pull studies from a PACS',
     body: newPullSchema,
     response: pullSchema,
@@ -88,6 +108,8 @@ export const PACS_ROUTES = {
   announceStudy: {
     method: 'POST',
     path: '/pulls/study-ready',
+    permission: 'import data',
+    audit: 'data',
     summary: 'Say that a study is ready on a PACS, which starts a pull of it',
     repeatable: true,
     body: studyReadySchema,
@@ -96,6 +118,9 @@ export const PACS_ROUTES = {
   listPulls: {
     method: 'GET',
     path: '/pulls',
+    permission: 'read data',
+    narrows: true,
+    audit: 'data',
     summary: 'List pulls, newest first',
     query: projectQuerySchema,
     response: pageOf(pullSchema),
@@ -103,6 +128,8 @@ export const PACS_ROUTES = {
   getPull: {
     method: 'GET',
     path: '/pulls/:id',
+    permission: 'read data',
+    audit: 'data',
     summary: "Read a pull's progress",
     params,
     response: pullSchema,
@@ -110,6 +137,8 @@ export const PACS_ROUTES = {
   listPullRequests: {
     method: 'GET',
     path: '/pulls/:id/requests',
+    permission: 'read data',
+    audit: 'data',
     summary: "List a pull's requests and their outcomes",
     params,
     query: pageQuerySchema,
@@ -118,6 +147,8 @@ export const PACS_ROUTES = {
   downloadPullReport: {
     method: 'GET',
     path: '/pulls/:id/report',
+    permission: 'read data',
+    audit: 'download',
     summary: "Download a pull's report",
     params,
     query: reportQuerySchema,
@@ -126,6 +157,8 @@ export const PACS_ROUTES = {
   cancelPull: {
     method: 'POST',
     path: '/pulls/:id/cancel',
+    permission: 'import data',
+    audit: 'data',
     summary: 'Stop a pull; what has come stays',
     repeatable: true,
     params,
@@ -134,9 +167,11 @@ export const PACS_ROUTES = {
   resumePull: {
     method: 'POST',
     path: '/pulls/:id/resume',
+    permission: 'import data',
+    audit: 'data',
     summary: 'Go on with a pull that has stopped, and try its failed requests again',
     repeatable: true,
     params,
     response: pullSchema,
   },
-} as const satisfies Record<string, Route>;
+} as const satisfies Record<string, RouteRow>;

@@ -7,13 +7,15 @@ import { DATASET_ROUTES } from './dataset.routes';
 import { DICOMWEB_ROUTES } from './dicomweb.routes';
 import { PACS_ROUTES } from './pacs.routes';
 import { JOB_ROUTES } from './job.routes';
+import { API_PREFIX, underPrefix } from './route';
 import { RUN_ROUTES } from './run.routes';
 import { SIGN_IN_ROUTES } from './sign-in.routes';
 import { SNAPSHOT_ROUTES } from './snapshot.routes';
 import { STORAGE_ROUTES } from './storage.routes';
 import { WEBHOOK_ROUTES } from './webhook.routes';
 
-export const ROUTES = {
+/** Larmor's own API, which the OpenAPI document describes and the SDK calls. */
+export const ROUTES = underPrefix(API_PREFIX, {
   ...HIERARCHY_ROUTES,
   ...SNAPSHOT_ROUTES,
   ...STORAGE_ROUTES,
@@ -28,7 +30,7 @@ export const ROUTES = {
   ...SIGN_IN_ROUTES,
   ...ACCOUNT_ROUTES,
   ...AUDIT_ROUTES,
-};
+});
 
 export type Routes = typeof ROUTES;
 export type RouteName = keyof Routes;

@@ -10,13 +10,15 @@ import {
 } from './export.schemas';
 import { projectQuerySchema } from './hierarchy.schemas';
 import { heldDecisionSchema, importItemSchema, importSchema, newImportSchema } from './import.schemas';
-import type { Route } from './route';
+import type { RouteRow } from './route';
 import { itemQuerySchema, reportQuerySchema } from './run.schemas';
 
 export const RUN_ROUTES = {
   createImport: {
     method: 'POST',
     path: '/imports',
+    permission: 'import data',
+    audit: 'data',
     summary: 'Start an import from a storage, or open one to upload to and then seal',
     body: newImportSchema,
     response: importSchema,
@@ -24,6 +26,9 @@ export const RUN_ROUTES = {
   listImports: {
     method: 'GET',
     path: '/imports',
+    permission: 'read data',
+    narrows: true,
+    audit: 'data',
     summary: 'List imports, newest first',
     query: projectQuerySchema,
     response: pageOf(importSchema),
@@ -31,6 +36,8 @@ export const RUN_ROUTES = {
   getImport: {
     method: 'GET',
     path: '/imports/:id',
+    permission: 'read data',
+    audit: 'data',
     summary: "Read an import's progress",
     params,
     response: importSchema,
@@ -38,6 +45,9 @@ export const RUN_ROUTES = {
   uploadToImport: {
     method: 'PUT',
     path: '/imports/:id/uploads/:upload_id',
+    permission: 'import data',
+    audit: 'data',
+    recorded: 'if refused',
     summary: 'Send source files as a tar stream, under an id that the client makes up',
     params: params.extend({ upload_id: idSchema }),
     upload: 'application/x-tar',
@@ -45,6 +55,8 @@ export const RUN_ROUTES = {
   sealImport: {
     method: 'POST',
     path: '/imports/:id/seal',
+    permission: 'import data',
+    audit: 'data',
     repeatable: true,
     summary: 'Say that every file has been sent, which starts the processing',
     params,
@@ -53,6 +65,8 @@ export const RUN_ROUTES = {
   cancelImport: {
     method: 'POST',
     path: '/imports/:id/cancel',
+    permission: 'import data',
+    audit: 'data',
     repeatable: true,
     summary: 'Stop an import; what it has placed stays',
     params,
@@ -61,6 +75,8 @@ export const RUN_ROUTES = {
   listImportItems: {
     method: 'GET',
     path: '/imports/:id/items',
+    permission: 'read data',
+    audit: 'data',
     summary: 'List source files and their outcomes',
     params,
     query: itemQuerySchema,
@@ -69,6 +85,8 @@ export const RUN_ROUTES = {
   downloadImportReport: {
     method: 'GET',
     path: '/imports/:id/report',
+    permission: 'read data',
+    audit: 'download',
     summary: "Download an import's report",
     params,
     query: reportQuerySchema,
@@ -77,6 +95,8 @@ export const RUN_ROUTES = {
   resolveHeldItems: {
     method: 'POST',
     path: '/imports/:id/resolve',
+    permission: 'import data',
+    audit: 'data',
     summary: 'Accept or reject held items',
     params,
     body: heldDecisionSchema,
@@ -85,6 +105,8 @@ export const RUN_ROUTES = {
   createExport: {
     method: 'POST',
     path: '/exports',
+    permission: 'export data',
+    audit: 'export',
     summary:
       'Start an export. Without a storage, the client then fetches its items and reports their outcomes',
     body: newExportSchema,
@@ -93,6 +115,9 @@ export const RUN_ROUTES = {
   listExports: {
     method: 'GET',
     path: '/exports',
+    permission: 'read data',
+    narrows: true,
+    audit: 'export',
     summary: 'List exports, newest first',
     query: projectQuerySchema,
     response: pageOf(exportSchema),
@@ -100,6 +125,8 @@ export const RUN_ROUTES = {
   getExport: {
     method: 'GET',
     path: '/exports/:id',
+    permission: 'read data',
+    audit: 'export',
     summary: "Read an export's progress",
     params,
     response: exportSchema,
@@ -107,6 +134,8 @@ export const RUN_ROUTES = {
   cancelExport: {
     method: 'POST',
     path: '/exports/:id/cancel',
+    permission: 'export data',
+    audit: 'export',
     repeatable: true,
     summary: 'Stop an export',
     params,
@@ -115,6 +144,8 @@ export const RUN_ROUTES = {
   listExportItems: {
     method: 'GET',
     path: '/exports/:id/items',
+    permission: 'export data',
+    audit: 'export',
     summary: "List an export's files, with path, size and checksum",
     params,
     query: itemQuerySchema,
@@ -123,6 +154,8 @@ export const RUN_ROUTES = {
   downloadExportItem: {
     method: 'GET',
     path: '/exports/:id/items/:item_id/content',
+    permission: 'export data',
+    audit: 'export',
     summary: 'Download one item, or a range of its bytes',
     params: params.extend({ item_id: z.coerce.number<number>().int().nonnegative() }),
     download: 'application/octet-stream',
@@ -130,6 +163,8 @@ export const RUN_ROUTES = {
   downloadExportItems: {
     method: 'POST',
     path: '/exports/:id/content',
+    permission: 'export data',
+    audit: 'export',
     repeatable: true,
     summary: 'Download some items as a tar stream, each named by its id',
     params,
@@ -139,6 +174,8 @@ export const RUN_ROUTES = {
   downloadExportZip: {
     method: 'GET',
     path: '/exports/:id/zip',
+    permission: 'export data',
+    audit: 'export',
     summary: 'Download the whole export as one zip, which ends it',
     params,
     download: 'application/zip',
@@ -146,6 +183,8 @@ export const RUN_ROUTES = {
   verifyExport: {
     method: 'GET',
     path: '/exports/:id/verification',
+    permission: 'export data',
+    audit: 'export',
     summary: "Check the files in an export's storage against its report, a page at a time",
     params,
     query: pageQuerySchema,
@@ -154,6 +193,9 @@ export const RUN_ROUTES = {
   reportExportOutcomes: {
     method: 'POST',
     path: '/exports/:id/outcomes',
+    permission: 'export data',
+    audit: 'export',
+    recorded: 'if refused',
     repeatable: true,
     summary: 'Say how writing some items went; the last one ends the export',
     params,
@@ -162,9 +204,11 @@ export const RUN_ROUTES = {
   downloadExportReport: {
     method: 'GET',
     path: '/exports/:id/report',
+    permission: 'export data',
+    audit: 'export',
     summary: "Download an export's report",
     params,
     query: reportQuerySchema,
     download: 'text/csv',
   },
-} as const satisfies Record<string, Route>;
+} as const satisfies Record<string, RouteRow>;

@@ -7,53 +7,67 @@ import {
   userSchema,
 } from './account.schemas';
 import { labelSchema, textSchema } from './common.schemas';
-import type { Route } from './route';
+import type { RouteRow } from './route';
 
 export const SIGN_IN_ROUTES = {
   getSignInMethods: {
     method: 'GET',
     path: '/auth/methods',
+    permission: 'anyone',
+    audit: 'sign-in',
     summary: 'How one can sign in here',
     response: signInMethodsSchema,
-    open: true,
   },
   signInWithPassword: {
     method: 'POST',
     path: '/auth/password',
+    permission: 'anyone',
+    audit: 'sign-in',
     summary: 'Start a browser session with a password',
     body: z.strictObject({ name: labelSchema, password: typedPasswordSchema }),
     response: userSchema,
-    open: true,
   },
   signInWithLink: {
     method: 'POST',
     path: '/auth/link',
+    permission: 'anyone',
+    audit: 'sign-in',
     summary: "Start a browser session with a one-time link's token",
     body: z.strictObject({ token: textSchema }),
     response: userSchema,
-    open: true,
   },
   startOidcSignIn: {
     method: 'GET',
     path: '/auth/oidc/start',
+    permission: 'anyone',
+    audit: 'sign-in',
     summary: 'Send a browser to the identity provider',
     query: z.strictObject({ next: textSchema.default('/').describe('The path on this site to end up at') }),
     redirects: true,
-    open: true,
   },
   finishOidcSignIn: {
     method: 'GET',
     path: '/auth/oidc/callback',
+    permission: 'anyone',
+    audit: 'sign-in',
+    recorded: 'always',
     summary: 'Where the identity provider sends the browser back to',
     redirects: true,
-    open: true,
   },
-  signOut: { method: 'POST', path: '/auth/sign-out', summary: "End the browser's session", open: true },
+  signOut: {
+    method: 'POST',
+    path: '/auth/sign-out',
+    permission: 'anyone',
+    audit: 'sign-in',
+    summary: "End the browser's session",
+  },
   createSignInLink: {
     method: 'POST',
     path: '/auth/links',
+    permission: 'any caller',
+    audit: 'account',
     summary: 'Make a link that signs one browser in, once, within an hour',
     body: z.strictObject({ user: otherUserSchema }),
     response: signInLinkSchema,
   },
-} as const satisfies Record<string, Route>;
+} as const satisfies Record<string, RouteRow>;

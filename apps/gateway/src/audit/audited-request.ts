@@ -1,7 +1,25 @@
-// What an audit entry says of a request's content.
-import { idSchema, type JsonObject } from '@larmor/contracts';
+// Which requests go in the audit log, and what an entry says of their content.
+import { idSchema, type AuditCategory, type JsonObject } from '@larmor/contracts';
 import type { FastifyRequest } from 'fastify';
-import type { Audited } from './audited-routes';
+import { routeOf } from '../http/served-routes';
+
+export interface Audited {
+  action: string;
+  category: AuditCategory;
+  /** Otherwise it is recorded only when it is refused. */
+  always: boolean;
+  /** It is recorded before it is carried out. */
+  changes: boolean;
+}
+
+export function auditedAs(request: FastifyRequest): Audited | undefined {
+  const route = routeOf(request);
+  if (!route) return undefined;
+  const { name, method, audit, recorded, upload, download } = route;
+  const givesOutData = audit === 'query' || (download !== undefined && upload === undefined);
+  const always = recorded ? recorded === 'always' : method !== 'GET' || givesOutData;
+  return { action: name, category: audit, always, changes: always && method !== 'GET' && !givesOutData };
+}
 
 /** The values that are kept. Of any other, only the name of its field is, as it may be a label, an identifier or a secret. */
 const KEPT = new Set([
