@@ -10,16 +10,9 @@ import {
   type Part,
 } from '@larmor/dicom-net';
 import { TRANSFER_SYNTAX } from '@larmor/dicom';
+import type { DicomScope } from '@larmor/hierarchy';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { Readable } from 'node:stream';
-
-/** Where a request is aimed: a project, and as far down as its path goes. */
-export interface Scope {
-  id: string;
-  study?: string;
-  series?: string;
-  instance?: string;
-}
 
 export interface Representation {
   mediaType: string;
@@ -29,7 +22,7 @@ export interface Representation {
 export function urlOf(
   { tuning }: SiteConfig,
   { request }: FastifyReply,
-  { id, study, series, instance }: Scope,
+  { id, study, series, instance }: DicomScope,
 ): string {
   const origin = tuning.dicom.publicUrl ?? originOf(request);
   const levels = Object.entries({ studies: study, series, instances: instance });

@@ -21,11 +21,12 @@ import {
   type DicomJson,
   type FrameLayout,
 } from '@larmor/dicom-net';
+import type { DicomScope, StoredInstance } from '@larmor/hierarchy';
 import { Injectable } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
 import { AccessService } from '../access/access.service';
 import type { Caller } from '../access/caller';
-import { InstanceReader, type StoredInstance } from './instance.reader';
+import { InstanceReader } from './instance.reader';
 import {
   namesTransferSyntax,
   negotiate,
@@ -34,7 +35,6 @@ import {
   sendParts,
   UNCOMPRESSED_BYTES,
   urlOf,
-  type Scope,
   type TypedPart,
 } from './responses';
 
@@ -43,7 +43,7 @@ const KEPT_LAYOUTS = 32;
 
 interface Retrieval<More = unknown> {
   caller: Caller;
-  params: Scope & More;
+  params: DicomScope & More;
 }
 
 /** WADO-RS (PS3.18 10.4). */

@@ -3,18 +3,25 @@ import type { DicomSearchQuery } from '@larmor/contracts';
 import { Database } from '@larmor/db';
 import { groupOf, keywordOf, readDicomUpTo, tagOf } from '@larmor/dicom';
 import { dicomJsonOf, toDicomJson, type DicomJson } from '@larmor/dicom-net';
+import {
+  INSTANCE_KEYWORDS,
+  searchDicom,
+  type DicomHit,
+  type DicomLevel,
+  type DicomScope,
+  type StoredInstance,
+} from '@larmor/hierarchy';
 import { SEARCH_ATTRIBUTES } from '@larmor/intake';
 import { Injectable } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
 import { AccessService } from '../access/access.service';
 import type { Caller } from '../access/caller';
-import { InstanceReader, type StoredInstance } from './instance.reader';
-import { requireJsonAccepted, sendJsonList, urlOf, type Scope } from './responses';
-import { readSearch, type Search, type SearchLevel } from './search-query';
-import { searchStatement } from './search-statement';
+import { InstanceReader } from './instance.reader';
+import { requireJsonAccepted, sendJsonList, urlOf } from './responses';
+import { readSearch, type Search } from './search-query';
 
 const READS_AT_ONCE = 8;
-const INDEXED: Record<SearchLevel, string[]> = {
+const INDEXED: Record<DicomLevel, string[]> = {
   study: [
     ...SEARCH_ATTRIBUTES.study,
     'ModalitiesInStudy',
@@ -22,15 +29,10 @@ const INDEXED: Record<SearchLevel, string[]> = {
     'NumberOfStudyRelatedInstances',
   ],
   series: [...SEARCH_ATTRIBUTES.series, 'NumberOfSeriesRelatedInstances'],
-  instance: ['SOPInstanceUID', 'SOPClassUID', 'InstanceNumber'],
+  instance: INSTANCE_KEYWORDS,
 };
-const LEVELS = Object.keys(INDEXED) as SearchLevel[];
+const LEVELS = Object.keys(INDEXED) as DicomLevel[];
 const IMAGE_KEYS = ['Rows', 'Columns', 'BitsAllocated', 'NumberOfFrames'];
-
-/** An instance comes with its place in its zip. */
-type Hit = Omit<Scope, 'id'> & {
-  attributes: Record<string, string | number | null>;
-} & Partial<StoredInstance>;
 
 /** QIDO-RS (PS3.18 10.6). What the index lacks is read from a header: for a study or series, that of its first instance. */
 @Injectable()
@@ -43,14 +45,14 @@ export class SearchService {
   ) {}
 
   async search(
-    level: SearchLevel,
-    { caller, params, query }: { caller: Caller; params: Scope; query: DicomSearchQuery },
+    level: DicomLevel,
+    { caller, params, query }: { caller: Caller; params: DicomScope; query: DicomSearchQuery },
     reply: FastifyReply,
   ): Promise<void> {
     await this.access.project(caller, 'read data', params.id);
     requireJsonAccepted(reply);
     const search = readSearch(level, query);
-    const hits = await this.db.$queryRaw<Hit[]>(searchStatement(level, params, search));
+    const hits = await searchDicom(this.db, level, params, search);
     const warnings = [
       ...(hits.length > search.limit ? ['There are additional results that can be requested.'] : []),
       ...(query.fuzzymatching === 'true'
@@ -63,7 +65,7 @@ export class SearchService {
         warnings.map((text) => `299 larmor "${text}"`),
       );
     const page = hits.slice(0, search.limit);
-    const describe = (hit: Hit): Promise<DicomJson> =>
+    const describe = (hit: DicomHit): Promise<DicomJson> =>
       this.describe(level, params, search, { ...hit, id: params.id }, reply);
     async function* results(): AsyncGenerator<DicomJson> {
       while (page.length > 0) yield* await Promise.all(page.splice(0, READS_AT_ONCE).map(describe));
@@ -72,10 +74,10 @@ export class SearchService {
   }
 
   private async describe(
-    level: SearchLevel,
-    path: Scope,
+    level: DicomLevel,
+    path: DicomScope,
     { included, includesAll }: Search,
-    hit: Hit & Scope,
+    hit: DicomHit & DicomScope,
     reply: FastifyReply,
   ): Promise<DicomJson> {
     const reached = LEVELS.slice(0, LEVELS.indexOf(level) + 1);
@@ -107,7 +109,7 @@ export class SearchService {
 
   /** Without `tags`, all of it. */
   private async fromHeader(
-    hit: Hit & Scope,
+    hit: DicomHit & DicomScope,
     tags: number[] | undefined,
     reply: FastifyReply,
   ): Promise<DicomJson> {

@@ -1,7 +1,7 @@
 // The Store Instances Response Module (PS3.18 annex I), from an import's report.
 import type { ItemStatus } from '@larmor/contracts';
 import { dicomJsonOf, type DicomJson } from '@larmor/dicom-net';
-import type { Scope } from './responses';
+import type { DicomScope } from '@larmor/hierarchy';
 
 /** As the client sent it, since that is what it knows its instances by. */
 export interface SentInstance {
@@ -9,7 +9,7 @@ export interface SentInstance {
   uid?: string;
 }
 
-export interface StoredItem extends Omit<Scope, 'id'> {
+export interface StoredItem extends Omit<DicomScope, 'id'> {
   path: string;
   status: ItemStatus;
   code: string | null;
@@ -22,7 +22,7 @@ const HELD_FOR_REVIEW = 0xb100;
 export function storeOutcome(
   items: StoredItem[],
   sent: Map<string, SentInstance>,
-  urlOf: (scope: Omit<Scope, 'id'>) => string,
+  urlOf: (scope: Omit<DicomScope, 'id'>) => string,
 ): { status: number; body: DicomJson } {
   const isKept = ({ status, code }: StoredItem): boolean =>
     status === 'done' || status === 'held' || code === 'duplicate';

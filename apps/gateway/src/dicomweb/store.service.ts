@@ -2,6 +2,7 @@ import { inParallel } from '@larmor/concurrency';
 import { SiteConfig } from '@larmor/config';
 import { API_PREFIX, badRequest, DICOM_JSON, Problem } from '@larmor/contracts';
 import { Database } from '@larmor/db';
+import type { DicomScope } from '@larmor/hierarchy';
 import { DicomError, readDicomUpTo } from '@larmor/dicom';
 import {
   MultipartError,
@@ -27,7 +28,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { AccessService } from '../access/access.service';
 import type { Caller } from '../access/caller';
 import { tieToCallingJob } from '../imports/job-import';
-import { requireJsonAccepted, urlOf, type Scope } from './responses';
+import { requireJsonAccepted, urlOf } from './responses';
 import { storeOutcome, type SentInstance, type StoredItem } from './store-outcome';
 
 const MOST_PARTS = 100_000;
@@ -49,7 +50,10 @@ export class StoreService {
     private readonly access: AccessService,
   ) {}
 
-  async store({ caller, params }: { caller: Caller; params: Scope }, reply: FastifyReply): Promise<void> {
+  async store(
+    { caller, params }: { caller: Caller; params: DicomScope },
+    reply: FastifyReply,
+  ): Promise<void> {
     await this.access.project(caller, 'import data', params.id);
     const boundary = boundaryOf(reply.request);
     requireJsonAccepted(reply);
