@@ -1,6 +1,13 @@
 import { PREVIEW_LIMITS, type ExportTrial, type PreviewedFile, type RulePreview } from '@larmor/contracts';
 import { Database } from '@larmor/db';
-import { lineagesOf, LIVE, toContainer, toFile, type ContainerRow, type FileRow } from '@larmor/hierarchy';
+import {
+  lineagesOf,
+  newestFiles,
+  toContainer,
+  toFile,
+  type ContainerRow,
+  type FileRow,
+} from '@larmor/hierarchy';
 import { describeReadings, ExportRules, exportValues, type RuleLevel } from '@larmor/patterns';
 import { safeName } from '@larmor/text';
 import { Injectable } from '@nestjs/common';
@@ -22,11 +29,7 @@ export class ExportPreviewService {
     const { id: projectId } = await this.access.project(caller, 'export data', id);
     requireUsable(() => new ExportRules(trial.rules));
     const rules = new ExportRules(trial.rules);
-    const rows = await this.db.file.findMany({
-      where: { projectId, ...LIVE },
-      orderBy: { id: 'desc' },
-      take: FILES_TRIED,
-    });
+    const rows = await newestFiles(this.db, projectId, FILES_TRIED);
     const lineages = await lineagesOf(
       this.db,
       rows.map(({ parentId }) => parentId),

@@ -1,11 +1,10 @@
 import type { ContainerContext, ProjectOverview } from '@larmor/contracts';
 import { Database } from '@larmor/db';
-import { lineageOf, toContainer } from '@larmor/hierarchy';
+import { lineageOf, projectOverview, toContainer, toParent } from '@larmor/hierarchy';
 import { Injectable } from '@nestjs/common';
 import { AccessService } from '../access/access.service';
 import type { Caller } from '../access/caller';
 import { may } from '../access/permissions';
-import { toParent } from './search.service';
 
 @Injectable()
 export class OverviewService {
@@ -29,24 +28,7 @@ export class OverviewService {
   }
 
   async project(caller: Caller, id: string): Promise<ProjectOverview> {
-    const { id: scopeId } = await this.access.project(caller, 'read data', id);
-    const tallies = await this.db.searchTally.findMany({ where: { scopeId }, orderBy: { facet: 'asc' } });
-    const sum = (kind: string, measure: 'count' | 'bytes' = 'count'): number =>
-      tallies.reduce((total, tally) => total + (tally.kind === kind ? Number(tally[measure]) : 0), 0);
-    const facetsOf = (kind: string): { facet: string; count: number }[] =>
-      tallies
-        .filter((tally) => tally.kind === kind && tally.facet)
-        .map(({ facet, count }) => ({ facet, count: Number(count) }));
-    return {
-      subjects: sum('subject'),
-      sessions: sum('session'),
-      acquisitions: sum('acquisition'),
-      files: sum('file'),
-      bytes: sum('file', 'bytes'),
-      sessions_by_month: facetsOf('session').map(({ facet, count }) => ({ month: facet, count })),
-      series_by_modality: facetsOf('file')
-        .map(({ facet, count }) => ({ modality: facet.replace('dicom:', '') || null, count }))
-        .sort((a, b) => b.count - a.count),
-    };
+    await this.access.project(caller, 'read data', id);
+    return projectOverview(this.db, id);
   }
 }

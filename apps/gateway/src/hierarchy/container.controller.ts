@@ -2,18 +2,14 @@ import type { Container, Page, ResolvedPath } from '@larmor/contracts';
 import { Controller } from '@nestjs/common';
 import { Endpoint, Input, type Call } from '../http/endpoint';
 import { ContainerService } from './container.service';
-import { PathService } from './path.service';
 
 @Controller()
 export class ContainerController {
-  constructor(
-    private readonly containers: ContainerService,
-    private readonly paths: PathService,
-  ) {}
+  constructor(private readonly containers: ContainerService) {}
 
   @Endpoint('resolvePath')
   resolvePath(@Input() { caller, query }: Call<'resolvePath'>): Promise<ResolvedPath> {
-    return this.paths.resolve(caller, query.path);
+    return this.containers.resolve(caller, query.path);
   }
 
   @Endpoint('createProject')

@@ -3,28 +3,26 @@ import {
   type Container,
   type ContainerChange,
   type Page,
+  type ResolvedPath,
   type TreeQuery,
 } from '@larmor/contracts';
-import { Database, lockName } from '@larmor/db';
+import { Database, mapPage } from '@larmor/db';
 import {
   createContainer,
-  createGroup,
+  createProject,
   deleteContainer,
-  HierarchyChange,
+  editContainer,
   isGroupOrProject,
-  LIVE,
-  liveContainer,
-  scopeIdOf,
+  listContainers,
+  resolvePath,
   toContainer,
   updateContainer,
-  type ContainerRow,
+  type TreeScope,
 } from '@larmor/hierarchy';
 import { Injectable } from '@nestjs/common';
 import { AccessService } from '../access/access.service';
 import type { Caller } from '../access/caller';
 import { may, requirePermission } from '../access/permissions';
-import { BY_LABEL } from '../http/paging';
-import { containersIn, treeScope } from './tree-pages';
 
 @Injectable()
 export class ContainerService {
@@ -33,22 +31,12 @@ export class ContainerService {
     private readonly access: AccessService,
   ) {}
 
-  async createProject(
-    caller: Caller,
-    { group: groupLabel, label }: { group: string; label: string },
-  ): Promise<Container> {
-    const project = await this.db.inTransaction(async (tx) => {
-      await lockName(tx, `group ${groupLabel}`);
-      const existing = await tx.container.findFirst({
-        where: { level: 'group', label: groupLabel, ...LIVE },
-      });
-      if (!(existing ? may(caller, 'create projects', existing) : caller.siteAdmin)) {
-        throw forbidden(
-          'You need the admin role on a group to create projects in it, and only a site admin can create a group.',
-        );
-      }
-      const group = existing ?? (await createGroup(tx, groupLabel));
-      return createContainer(await HierarchyChange.begin(tx, group.id), group, { label });
+  async createProject(caller: Caller, labels: { group: string; label: string }): Promise<Container> {
+    const project = await createProject(this.db, labels, (group) => {
+      if (group ? may(caller, 'create projects', group) : caller.siteAdmin) return;
+      throw forbidden(
+        'You need the admin role on a group to create projects in it, and only a site admin can create a group.',
+      );
     });
     return toContainer(project);
   }
@@ -57,13 +45,19 @@ export class ContainerService {
     const parent = await this.access.container(caller, 'change data', parentId);
     if (parent.level === 'group') requirePermission(caller, 'create projects', parent);
     return toContainer(
-      await this.changing(parent, (change, current) => createContainer(change, current, { label }, type)),
+      await editContainer(this.db, parent, (change, current) =>
+        createContainer(change, current, { label }, type),
+      ),
     );
   }
 
   async list(caller: Caller, query: TreeQuery): Promise<Page<Container>> {
-    const rows = await containersIn(this.db, caller, await treeScope(this.access, caller, query), query);
-    return BY_LABEL.page(rows, query, toContainer);
+    const scope = await treeScope(this.access, caller, query);
+    return mapPage(await listContainers(this.db, caller, scope, query), toContainer);
+  }
+
+  resolve(caller: Caller, path: string): Promise<ResolvedPath> {
+    return resolvePath(this.db, caller, path);
   }
 
   async get(caller: Caller, id: string): Promise<Container> {
@@ -76,24 +70,20 @@ export class ContainerService {
       requirePermission(caller, 'rename or delete it', container);
     if (patch.parent_id) await this.access.container(caller, 'change data', patch.parent_id);
     return toContainer(
-      await this.changing(container, (change, current) => updateContainer(change, current, patch)),
+      await editContainer(this.db, container, (change, current) => updateContainer(change, current, patch)),
     );
   }
 
   async delete(caller: Caller, id: string): Promise<void> {
     const container = await this.access.container(caller, 'change data', id);
     if (isGroupOrProject(container)) requirePermission(caller, 'rename or delete it', container);
-    await this.changing(container, deleteContainer);
+    await editContainer(this.db, container, deleteContainer);
   }
+}
 
-  /** Reads the container again under its project's lock, since it may have changed since the permission check. */
-  private changing<T>(
-    container: ContainerRow,
-    work: (change: HierarchyChange, current: ContainerRow) => Promise<T>,
-  ): Promise<T> {
-    return this.db.inTransaction(async (tx) => {
-      const change = await HierarchyChange.begin(tx, scopeIdOf(container));
-      return work(change, await liveContainer(tx, container.id));
-    });
-  }
+export async function treeScope(access: AccessService, caller: Caller, query: TreeQuery): Promise<TreeScope> {
+  return {
+    parent: query.parent ? await access.container(caller, 'read data', query.parent) : undefined,
+    under: query.under ? await access.container(caller, 'read data', query.under) : undefined,
+  };
 }

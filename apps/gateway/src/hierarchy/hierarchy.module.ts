@@ -4,12 +4,10 @@ import { ContainerController } from './container.controller';
 import { ContainerService } from './container.service';
 import { FileController } from './file.controller';
 import { FileService } from './file.service';
-import { PathService } from './path.service';
 
 @Module({
   imports: [HttpModule],
   controllers: [ContainerController, FileController],
-  providers: [ContainerService, FileService, PathService],
-  exports: [PathService],
+  providers: [ContainerService, FileService],
 })
 export class HierarchyModule {}

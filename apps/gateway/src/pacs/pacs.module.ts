@@ -1,5 +1,4 @@
 import { Module } from '@nestjs/common';
-import { HierarchyModule } from '../hierarchy/hierarchy.module';
 import { ImportsModule } from '../imports/imports.module';
 import { PacsController } from './pacs.controller';
 import { PacsService } from './pacs.service';
@@ -8,7 +7,7 @@ import { PullService } from './pull.service';
 import { TransferService } from './transfer.service';
 
 @Module({
-  imports: [HierarchyModule, ImportsModule],
+  imports: [ImportsModule],
   controllers: [PacsController, PullController],
   providers: [PacsService, PullService, TransferService],
   exports: [PacsService],

@@ -13,13 +13,12 @@ import {
   type StudyReady,
 } from '@larmor/contracts';
 import { Database, insertRows, type Queries } from '@larmor/db';
-import type { ContainerRow } from '@larmor/hierarchy';
+import { resolvePath, type ContainerRow } from '@larmor/hierarchy';
 import { lockPull, queryOf, scheduleStep, studiesOf, type PullRow } from '@larmor/pacs';
 import { Injectable } from '@nestjs/common';
 import { AccessService } from '../access/access.service';
 import type { Caller } from '../access/caller';
 import { may, ownsInPerson, requirePermission, type Permission } from '../access/permissions';
-import { PathService } from '../hierarchy/path.service';
 import { BY_SERIAL, NEWEST_FIRST, within } from '../http/paging';
 import { PacsService } from './pacs.service';
 import { failedRequestIds, requestOutcomes, toPullRequest, totalsOf } from './pull-outcomes';
@@ -30,7 +29,6 @@ export class PullService {
     private readonly db: Database,
     private readonly secret: SiteSecret,
     private readonly access: AccessService,
-    private readonly paths: PathService,
     private readonly nodes: PacsService,
   ) {}
 
@@ -58,7 +56,7 @@ export class PullService {
   async announce(caller: Caller, { pacs, project, study }: StudyReady): Promise<Pull> {
     const id = idSchema.safeParse(project).success
       ? project
-      : (await this.paths.resolve(caller, project)).containers.at(-1)?.id;
+      : (await resolvePath(this.db, caller, project)).containers.at(-1)?.id;
     if (!id) throw badRequest('project: write it as fw://GROUP/PROJECT.');
     return this.create(caller, { pacs_id: pacs, project_id: id, requests: [study] });
   }

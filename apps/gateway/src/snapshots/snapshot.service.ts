@@ -1,5 +1,4 @@
 import {
-  badRequest,
   notFound,
   type Difference,
   type Page,
@@ -7,10 +6,12 @@ import {
   type ProjectQuery,
   type Snapshot,
 } from '@larmor/contracts';
-import { Database } from '@larmor/db';
+import { Database, mapPage } from '@larmor/db';
 import {
+  deleteSnapshot,
   diffSnapshots,
-  LIVE,
+  findSnapshot,
+  listSnapshots,
   snapshotDatabase,
   SnapshotReader,
   takeSnapshot,
@@ -20,8 +21,7 @@ import {
 import { Injectable } from '@nestjs/common';
 import { AccessService } from '../access/access.service';
 import type { Caller } from '../access/caller';
-import { requirePermission, visibleTo, type Permission } from '../access/permissions';
-import { BY_ID, NEWEST_FIRST, within } from '../http/paging';
+import type { Permission } from '../access/permissions';
 
 @Injectable()
 export class SnapshotService {
@@ -36,12 +36,8 @@ export class SnapshotService {
   }
 
   async list(caller: Caller, query: ProjectQuery): Promise<Page<Snapshot>> {
-    const where = { ...LIVE, ...(await this.access.inProjects(caller, query.project)) };
-    return NEWEST_FIRST.page(
-      await this.db.snapshot.findMany(within(NEWEST_FIRST.slice(query), where)),
-      query,
-      toSnapshot,
-    );
+    if (query.project) await this.access.project(caller, 'read data', query.project);
+    return mapPage(await listSnapshots(this.db, caller, query.project, query), toSnapshot);
   }
 
   async get(caller: Caller, id: string): Promise<Snapshot> {
@@ -57,27 +53,22 @@ export class SnapshotService {
       await this.find(caller, 'read data', fromId),
       await this.find(caller, 'read data', toId),
     ];
-    if (from.projectId !== to.projectId) throw badRequest('The two snapshots are of different projects.');
-    const { where, take } = BY_ID.slice(query);
-    return BY_ID.page(
-      await diffSnapshots(this.db, from, to, take, where.id?.gt),
-      query,
-      (difference) => difference,
-    );
+    return diffSnapshots(this.db, from, to, query);
   }
 
   async delete(caller: Caller, id: string): Promise<void> {
     await this.find(caller, 'delete snapshots', id);
-    await this.db.snapshot.update({ where: { id }, data: { deletedAt: new Date() } });
+    await deleteSnapshot(this.db, id);
   }
 
   private async find(caller: Caller, permission: Permission, id: string): Promise<SnapshotRow> {
-    const snapshot = await this.db.snapshot.findFirst({
-      where: { id, ...LIVE, project: visibleTo(caller) },
-      include: { project: true },
-    });
-    if (!snapshot) throw notFound(`There is no snapshot with id ${id}.`);
-    requirePermission(caller, permission, snapshot.project);
-    return snapshot;
+    const snapshot = await findSnapshot(this.db, id);
+    const missing = notFound(`There is no snapshot with id ${id}.`);
+    return this.access.inProject(
+      caller,
+      permission,
+      snapshot && !snapshot.deletedAt ? snapshot : null,
+      missing,
+    );
   }
 }

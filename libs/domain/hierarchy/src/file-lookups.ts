@@ -38,6 +38,15 @@ export function liveFilesIn(db: Queries, parentIds: string[]): Promise<FileRow[]
     .execute();
 }
 
+export function newestFiles(db: Queries, projectId: string, count: number): Promise<FileRow[]> {
+  return selectFiles(db)
+    .where('projectId', '=', projectId)
+    .where('deletedAt', 'is', null)
+    .orderBy('id', 'desc')
+    .limit(count)
+    .execute();
+}
+
 /** In no order. */
 export function findFileVersions(
   db: Queries,

@@ -4,6 +4,7 @@ import {
   type FileEntry,
   type FileSummary,
   type FileVersion,
+  type FoundFile,
   type Snapshot,
 } from '@larmor/contracts';
 import type { ContainerRow, FileRow, FileSummaryRow, FileVersionRow, SnapshotRow } from './tables';
@@ -23,6 +24,10 @@ export function toContainer(row: ContainerRow): Container {
     modified: row.modifiedAt.toISOString(),
     info: row.info,
   };
+}
+
+export function toParent({ id, level: type, label }: ContainerRow): FoundFile['parents'][number] {
+  return { id, type, label };
 }
 
 export function toFileVersion(row: Omit<FileVersionRow, 'fileId'>): FileVersion {

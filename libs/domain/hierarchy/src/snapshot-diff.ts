@@ -1,5 +1,5 @@
-import type { Difference } from '@larmor/contracts';
-import { anyOf, type Queries, type Tables } from '@larmor/db';
+import { badRequest, type Difference, type Page, type PageQuery } from '@larmor/contracts';
+import { anyOf, BY_ID, mapPage, readCursor, toPage, type Queries, type Tables } from '@larmor/db';
 import { sql, type SelectQueryBuilder } from 'kysely';
 import { isDeepStrictEqual } from 'node:util';
 import { isValidAt, selectRevisions, type NodeAtTick } from './revision-lookups';
@@ -10,14 +10,16 @@ type Data = Record<string, unknown>;
 /** Every change moves these, so they say nothing of what changed. */
 const BOOKKEEPING = ['revision', 'modified'];
 
-/** Up to `limit` differences between two snapshots of one project, in order of id, from after the id given. */
+/** In order of id. */
 export async function diffSnapshots(
   db: Queries,
   from: SnapshotRow,
   to: SnapshotRow,
-  limit: number,
-  after?: string,
-): Promise<Difference[]> {
+  query: PageQuery,
+): Promise<Page<Difference>> {
+  if (from.projectId !== to.projectId) throw badRequest('The two snapshots are of different projects.');
+  const [after] = query.cursor ? readCursor(BY_ID.key, query.cursor) : [];
+  const limit = query.limit + 1;
   const onlyIn = (one: SnapshotRow, other: SnapshotRow): SelectQueryBuilder<Tables, 'revision', NodeAtTick> =>
     selectRevisions(db, one.tick)
       .where('scopeId', '=', one.projectId)
@@ -25,7 +27,7 @@ export async function diffSnapshots(
       .where((eb) =>
         other.tick < one.tick ? eb('validFrom', '>', other.tick) : eb('validTo', '<=', other.tick),
       )
-      .$if(after !== undefined, (select) => select.where('nodeId', '>', after!))
+      .$if(after !== undefined, (select) => select.where('nodeId', '>', after as string))
       .orderBy('nodeId')
       .limit(limit);
   const rows = await db
@@ -50,18 +52,21 @@ export async function diffSnapshots(
       ),
     ),
   );
-  return rows.map(({ id, type, old, new: now }) => ({
-    change: old ? (now ? 'changed' : 'removed') : 'added',
-    type,
-    id,
-    path: (now ? newPaths : oldPaths)?.get(id) ?? '',
-    fields:
-      old && now
-        ? Object.keys(now)
-            .filter((key) => !BOOKKEEPING.includes(key) && !isDeepStrictEqual(old[key], now[key]))
-            .sort()
-        : [],
-  }));
+  return mapPage(
+    toPage(rows, query, ({ id }) => [id]),
+    ({ id, type, old, new: now }) => ({
+      change: old ? (now ? 'changed' : 'removed') : 'added',
+      type,
+      id,
+      path: (now ? newPaths : oldPaths)?.get(id) ?? '',
+      fields:
+        old && now
+          ? Object.keys(now)
+              .filter((key) => !BOOKKEEPING.includes(key) && !isDeepStrictEqual(old[key], now[key]))
+              .sort()
+          : [],
+    }),
+  );
 }
 
 async function pathsAt(db: Queries, tick: number, ids: string[]): Promise<Map<string, string>> {

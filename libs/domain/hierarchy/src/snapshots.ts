@@ -1,10 +1,11 @@
 import { publish } from '@larmor/bus';
-import type { Container, ContainerType, FileEntry } from '@larmor/contracts';
-import { anyOf, newId, type Queries } from '@larmor/db';
+import type { Container, ContainerType, FileEntry, Page, PageQuery } from '@larmor/contracts';
+import { anyOf, NEWEST_FIRST, newId, NOW, pageOf, type Queries } from '@larmor/db';
 import { NIL as NIL_UUID } from 'uuid';
 import { liveContainer } from './lookups';
 import { selectRevisions } from './revision-lookups';
 import type { NodeKind, SnapshotRow } from './tables';
+import { isVisibleTo, type Reader } from './visibility';
 
 const PAGE = 500;
 const TEXT_PAGE = 250;
@@ -39,6 +40,27 @@ export async function takeSnapshot(tx: Queries, projectId: string, label?: strin
 /** Deleted or not. */
 export function findSnapshot(db: Queries, id: string): Promise<SnapshotRow | undefined> {
   return db.selectFrom('snapshot').selectAll().where('id', '=', id).executeTakeFirst();
+}
+
+/** Of one project, or else of all that the reader may see. */
+export function listSnapshots(
+  db: Queries,
+  reader: Reader,
+  projectId: string | undefined,
+  query: PageQuery,
+): Promise<Page<SnapshotRow>> {
+  const kept = db.selectFrom('snapshot').selectAll().where('deletedAt', 'is', null);
+  const visible = db.selectFrom('container').select('id').where(isVisibleTo(reader));
+  return pageOf(
+    projectId ? kept.where('projectId', '=', projectId) : kept.where('projectId', 'in', visible),
+    NEWEST_FIRST,
+    query,
+  );
+}
+
+/** What only it kept goes with the next purge. */
+export async function deleteSnapshot(db: Queries, id: string): Promise<void> {
+  await db.updateTable('snapshot').set({ deletedAt: NOW }).where('id', '=', id).execute();
 }
 
 /** A project as it was at a snapshot. Each method yields pages, in the same order every time. */
