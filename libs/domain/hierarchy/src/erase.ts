@@ -1,6 +1,6 @@
 // Removes containers and files for good, with their versions and revisions.
-import { anyOf, NOW, type Queries } from '@larmor/db';
-import { sql, type RawBuilder } from 'kysely';
+import { anyOf, NOW, type Queries, type Tables } from '@larmor/db';
+import { sql, type RawBuilder, type SelectQueryBuilder } from 'kysely';
 import { doomBlobs } from './blob-names';
 import type { ContainerRow } from './tables';
 
@@ -98,9 +98,65 @@ export function isPinned(pins: Pin[]): RawBuilder<boolean> {
     WHERE pin."projectId" = revision."scopeId" AND pin.tick >= revision."validFrom" AND pin.tick < revision."validTo")`;
 }
 
-function lockProjects(tx: Queries, ids: string[]): Promise<Pick<ContainerRow, 'id' | 'deletedAt'>[]> {
+/** As a purge does first. */
+export function lockProjects(tx: Queries, ids: string[]): Promise<Pick<ContainerRow, 'id' | 'deletedAt'>[]> {
   const projects = tx.selectFrom('container').select(['id', 'deletedAt']).where('id', '=', anyOf(ids));
   return projects.orderBy('id').forNoKeyUpdate().execute();
+}
+
+/** Keeps a purge of these projects waiting until `tx` ends, or waits for one that is under way. */
+export async function holdOffPurges(tx: Queries, projectIds: string[]): Promise<void> {
+  await tx
+    .selectFrom('container')
+    .select('id')
+    .where('id', '=', anyOf(projectIds))
+    .orderBy('id')
+    .forShare()
+    .execute();
+}
+
+/** Keeps containers from being erased until `tx` ends. Gives the ids of those that are still in one of the projects. */
+export async function keepFromErasure(tx: Queries, ids: string[], projectIds: string[]): Promise<string[]> {
+  const kept = tx
+    .selectFrom('container')
+    .select('id')
+    .where('id', '=', anyOf(ids))
+    .where('projectId', '=', anyOf(projectIds));
+  return idsOf(await kept.forKeyShare().execute());
+}
+
+/**
+ * The snapshots, deleted or not, that show anything of these subjects. Without subjects, those that are no longer
+ * kept and that show something deleted.
+ */
+export function snapshotsAlteredByErasing(
+  db: Queries,
+  projectIds: string[],
+  subjectIds?: string[],
+): SelectQueryBuilder<Tables, 'snapshot', { id: string }> {
+  const isErased = subjectIds ? sql`"subjectId" = ${anyOf(subjectIds)}` : sql`"deletedAt" IS NOT NULL`;
+  const showsErased = sql<boolean>`EXISTS (
+    WITH inside AS (
+      SELECT id, "deletedAt", "subjectId" FROM container WHERE "projectId" = ${anyOf(projectIds)}
+      UNION ALL
+      SELECT file.id, file."deletedAt", "subjectId" FROM file JOIN container ON container.id = file."parentId"
+      WHERE file."projectId" = ${anyOf(projectIds)}
+    ), span AS MATERIALIZED (
+      SELECT DISTINCT "scopeId", "validFrom", "validTo" FROM revision JOIN inside ON inside.id = "nodeId" WHERE ${isErased}
+    )
+    SELECT FROM span WHERE "scopeId" = snapshot."projectId" AND tick >= "validFrom" AND ("validTo" IS NULL OR tick < "validTo"))`;
+  const snapshots = db
+    .selectFrom('snapshot')
+    .select('snapshot.id')
+    .where('projectId', '=', anyOf(projectIds))
+    .where(showsErased);
+  if (subjectIds) return snapshots;
+  const deletedProjects = db
+    .selectFrom('container')
+    .select('id')
+    .where('id', '=', anyOf(projectIds))
+    .where('deletedAt', 'is not', null);
+  return snapshots.where((eb) => eb('deletedAt', 'is not', null).or('projectId', 'in', deletedProjects));
 }
 
 async function erase(tx: Queries, containerIds: string[], fileIds: string[]): Promise<Erased> {

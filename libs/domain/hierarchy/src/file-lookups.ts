@@ -67,3 +67,32 @@ export function findFileVersions(
     )
     .execute();
 }
+
+/** Deleted or not, and in no order. */
+export function findFileSummaries(db: Queries, ids: string[]): Promise<FileSummaryRow[]> {
+  return selectFileSummaries(db).where('id', '=', anyOf(ids)).execute();
+}
+
+/** As `liveFilesIn`, without their info. */
+export function liveFileSummariesIn(db: Queries, parentIds: string[]): Promise<FileSummaryRow[]> {
+  return selectFileSummaries(db)
+    .where('parentId', '=', anyOf(parentIds))
+    .where('deletedAt', 'is', null)
+    .orderBy('name')
+    .orderBy('id')
+    .execute();
+}
+
+/** In no order. */
+export function liveFilesNamed(db: Queries, parentId: string, names: string[]): Promise<FileRow[]> {
+  return selectFiles(db)
+    .where('parentId', '=', parentId)
+    .where('name', '=', anyOf(names))
+    .where('deletedAt', 'is', null)
+    .execute();
+}
+
+/** A subquery, for following versions through another library's table. */
+export function selectFileVersions(db: Queries): SelectQueryBuilder<Tables, 'file_version', FileVersionRow> {
+  return db.selectFrom('file_version').selectAll();
+}

@@ -7,6 +7,7 @@ export * from './hierarchy-change';
 export * from './hierarchy.mappers';
 export * from './lookups';
 export * from './revision-lookups';
+export * from './selection';
 export * from './snapshot-database';
 export * from './snapshot-diff';
 export * from './snapshots';

@@ -63,6 +63,22 @@ export async function deleteSnapshot(db: Queries, id: string): Promise<void> {
   await db.updateTable('snapshot').set({ deletedAt: NOW }).where('id', '=', id).execute();
 }
 
+/** Deleted or not, and in no order. */
+export function findSnapshots(db: Queries, ids: string[]): Promise<SnapshotRow[]> {
+  return db.selectFrom('snapshot').selectAll().where('id', '=', anyOf(ids)).execute();
+}
+
+export function latestSnapshot(db: Queries, projectId: string): Promise<SnapshotRow | undefined> {
+  return db
+    .selectFrom('snapshot')
+    .selectAll()
+    .where('projectId', '=', projectId)
+    .where('deletedAt', 'is', null)
+    .orderBy('id', 'desc')
+    .limit(1)
+    .executeTakeFirst();
+}
+
 /** A project as it was at a snapshot. Each method yields pages, in the same order every time. */
 export class SnapshotReader {
   constructor(

@@ -1,6 +1,7 @@
 // Which containers a list may show.
-import { anyOf, type Queries } from '@larmor/db';
-import { sql, type Expression, type SqlBool } from 'kysely';
+import { anyOf, type Queries, type Tables } from '@larmor/db';
+import { sql, type Expression, type SelectQueryBuilder, type SqlBool } from 'kysely';
+import type { ContainerRow } from './tables';
 
 /** Someone's reach. A role on a group holds in all its projects, and a project's members see its group. */
 export interface Reader {
@@ -15,6 +16,13 @@ export function isVisibleTo({ siteAdmin, grants }: Reader): Expression<SqlBool> 
   const granted = anyOf(grants.map(({ containerId }) => containerId));
   const groups = anyOf(grants.map(({ groupId }) => groupId));
   return sql`${isLive} AND (container."groupId" = ${granted} OR container."projectId" = ${granted} OR container.id = ${groups})`;
+}
+
+export function selectVisibleContainers(
+  db: Queries,
+  reader: Reader,
+): SelectQueryBuilder<Tables, 'container', ContainerRow> {
+  return db.selectFrom('container').selectAll().where(isVisibleTo(reader));
 }
 
 export async function visibleProjectIds(db: Queries, reader: Reader): Promise<string[]> {
