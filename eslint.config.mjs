@@ -76,6 +76,20 @@ export default defineConfig(
     rules: boundaries({ cliMayImport: LIBRARIES, allow: ['^@larmor/[a-z]+-service$'] }),
   },
   {
+    // A second way in would sooner or later pass what the first holds.
+    files: ['{apps,libs/*}/*/src/**/*.{ts,tsx}'],
+    ignores: ['libs/engines/{deid,intake}/**', '**/*.spec.ts'],
+    rules: {
+      'no-restricted-properties': [
+        'error',
+        ...['deidentify', 'deidentifyFile'].map((property) => ({
+          property,
+          message: 'Files go through a profile only by stageUnit or stageFile of @larmor/intake.',
+        })),
+      ],
+    },
+  },
+  {
     // The console reaches the site only through the SDK, and never treats text as markup.
     files: ['apps/console/src/**/*.{ts,tsx}'],
     languageOptions: { globals: globals.browser },

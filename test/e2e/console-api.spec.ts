@@ -1,4 +1,5 @@
 import { allOf } from '@larmor/sdk';
+import { zipOf } from '../support/archives';
 import { projectWith } from '../support/gears';
 import { instance } from '../support/scans';
 import { HASHING_PROFILE, useSite } from '../support/site';
@@ -156,6 +157,38 @@ it('previews where an import then puts a file, and keeps nothing of the sample',
   expect(await site.server.placesHolding('PREVIEWED^ONLY')).toEqual([]);
   await project.import({ a: scan });
   expect(await project.paths()).toEqual([preview.files[0].destination]);
+});
+
+it('previews a hold for each file that the import holds, and groups files as it does', async () => {
+  const project = await site.newProject({ profile: HASHING_PROFILE });
+  const sources = {
+    // Only the second name identifies, and it goes into the same zip as the first.
+    'a/first': instance({ series: 1, number: 1 }),
+    'a/PHANTOM': instance({ series: 1, number: 2 }),
+    'b/one': instance({ series: 2 }),
+    'b/same': instance({ series: 2 }),
+    'c.zip': await zipOf({ first: instance({ series: 3 }), PHANTOM: instance({ series: 3, number: 2 }) }),
+  };
+  const { files } = await site.client.previewImport({
+    params: { id: project.id },
+    body: {
+      rules: [{ type: 'dicom', dicom_instance_name: '{name}.dcm' }],
+      files: Object.entries(sources).map(([path, bytes]) => sampleOf(path, bytes)),
+    },
+  });
+  const previewed = files.map(({ path, status }) => [path, status]);
+  expect(previewed).toEqual([
+    ['a/first', 'held'],
+    ['a/PHANTOM', 'held'],
+    ['b/one', 'done'],
+    ['b/same', 'skipped'],
+    ['c.zip/first', 'held'],
+  ]);
+
+  const run = await project.import(sources, '--type', 'dicom', '--dicom-instance-name', '{name}.dcm');
+  const imported = Object.values(await project.itemsOf(run)).map(({ path, status }) => [path, status]);
+  expect(imported).toEqual(expect.arrayContaining(previewed));
+  expect(await project.paths()).toEqual([files[2].destination]);
 });
 
 it("gives a profile's errors by line, and shows a sample that an import would hold", async () => {

@@ -1,6 +1,7 @@
 import { inBatches, inParallel } from '@larmor/concurrency';
 import { bufferSource, sliceSource, type ByteSource } from '@larmor/dicom';
 import { StorageError, type ExternalStorage } from '@larmor/external-storage';
+import type { Opened, UnitReader } from '@larmor/intake';
 import type { BlobStore } from '@larmor/storage';
 import type { RawItem } from './stage-task';
 
@@ -18,37 +19,63 @@ interface Span {
   items: RawItem[];
 }
 
-/** Each item's bytes, in the order given. Small items are fetched ahead, neighbours in one read; a large one is read as needed. */
-export async function* rawSources(
+export interface RawUnit {
+  items: RawItem[];
+  size: number;
+  read: UnitReader<RawItem>;
+}
+
+/** Small units are fetched ahead and together, in the order in which their bytes lie. A large one is read as it is staged. */
+export async function* rawUnits(
+  units: RawItem[][],
+  blobs: BlobStore,
+  storage?: ExternalStorage,
+): AsyncGenerator<RawUnit> {
+  async function* readAsNeeded(items: RawItem[]): AsyncGenerator<Opened<RawItem>> {
+    for await (const batch of inBatches(items, BATCH))
+      yield* (await fetchAhead(batch, blobs, storage))(batch);
+  }
+  const sized = units
+    .filter((items) => items.length > 0)
+    .sort(([a], [b]) => (a!.blobKey ?? '').localeCompare(b!.blobKey ?? '') || a!.offset - b!.offset)
+    .map((items) => ({ items, size: items.reduce((sum, { size }) => sum + size, 0) }));
+  for await (const batch of inBatches(sized, BATCH)) {
+    const isLarge = batch.some(({ size }) => size > BATCH.bytes);
+    const items = batch.flatMap(({ items }) => items);
+    const read = isLarge ? readAsNeeded : await fetchAhead(items, blobs, storage);
+    for (const unit of batch) yield { ...unit, read };
+  }
+}
+
+/** Neighbours come in one read. A very large item is only opened. */
+async function fetchAhead(
   items: RawItem[],
   blobs: BlobStore,
   storage?: ExternalStorage,
-): AsyncGenerator<[RawItem, ByteSource]> {
-  for await (const batch of inBatches(items, BATCH)) {
-    const sources = new Map<RawItem, ByteSource>();
-    const readSpan = async (span: Span): Promise<void> => {
-      const whole: ByteSource = {
-        size: span.length,
-        read: (at, length) => blobs.read(span.blobKey, { offset: span.offset + at, length }),
-      };
-      const source = await preloaded(whole);
-      for (const item of span.items)
-        sources.set(item, sliceSource(source, item.offset - span.offset, item.size));
-    };
-    await inParallel(spansOf(batch), READS_AT_ONCE, readSpan);
-    const inStorage = batch.filter(({ blobKey }) => !blobKey);
-    if (storage)
-      await inParallel(
-        inStorage,
-        READS_AT_ONCE,
-        async (item) => void sources.set(item, await fromStorage(storage, item)),
-      );
-    for (const item of batch) {
-      const source = sources.get(item);
-      if (!source) throw new Error('An item that is still pending has lost its upload.');
-      yield [item, source];
-    }
+): Promise<(wanted: RawItem[]) => Opened<RawItem>[]> {
+  const sources = new Map<RawItem, ByteSource>();
+  await inParallel(spansOf(items), READS_AT_ONCE, async (span) => {
+    const source = await preloaded({
+      size: span.length,
+      read: (at, length) => blobs.read(span.blobKey, { offset: span.offset + at, length }),
+    });
+    for (const item of span.items)
+      sources.set(item, sliceSource(source, item.offset - span.offset, item.size));
+  });
+  if (storage) {
+    const inStorage = items.filter(({ blobKey }) => !blobKey);
+    await inParallel(
+      inStorage,
+      READS_AT_ONCE,
+      async (item) => void sources.set(item, await fromStorage(storage, item)),
+    );
   }
+  return (wanted) =>
+    wanted.map((file) => {
+      const content = sources.get(file);
+      if (!content) throw new Error('An item that is still pending has lost its upload.');
+      return { file, content, size: file.size };
+    });
 }
 
 async function preloaded(source: ByteSource): Promise<ByteSource> {
@@ -79,7 +106,7 @@ function spansOf(items: RawItem[]): Span[] {
     if (!item.blobKey) continue;
     const last = lastOf.get(item.blobKey);
     if (last && item.offset - (last.offset + last.length) <= BRIDGED_GAP_BYTES) {
-      last.length = item.offset + item.size - last.offset;
+      last.length = Math.max(last.length, item.offset + item.size - last.offset);
       last.items.push(item);
       continue;
     }

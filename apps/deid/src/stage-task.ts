@@ -1,29 +1,23 @@
 import type { ImportOptions } from '@larmor/contracts';
 import type { ItemUpdate } from '@larmor/imports';
-import type { InstanceSource, ItemDetails, StagedPlacement } from '@larmor/intake';
+import type { StagedPlacement, UnitFile } from '@larmor/intake';
 import type { DeidProfileRow } from '@larmor/profiles';
 import type { BlobInfo } from '@larmor/storage';
 import type { StoragePlace } from '@larmor/storages';
 
-export interface RawItem {
+export interface RawItem extends UnitFile {
   id: number;
-  path: string;
-  size: number;
-  modified: Date;
   /** Null for a file that is read from the run's storage. */
   blobKey: string | null;
   offset: number;
-  accepted: string[];
-  /** Null unless it is DICOM with all its UIDs. */
-  source: InstanceSource | null;
-  details: ItemDetails;
 }
 
 export interface StageTask {
   options: ImportOptions;
   profile: DeidProfileRow | null;
   place?: StoragePlace;
-  items: RawItem[];
+  /** Each is a series, a pack or loose files. Many small ones make one task. */
+  units: RawItem[][];
 }
 
 export interface StageResult {

@@ -35,7 +35,7 @@ export class StageService implements OnModuleDestroy {
       options: run.options as ImportOptions,
       profile: run.deidProfile,
       place: await storagePlaceOf(this.db, run),
-      items,
+      units: [items],
     });
 
     const kept = await this.db.inTransaction(async (tx) => {

@@ -1,17 +1,62 @@
+import { inOrder } from '@larmor/concurrency';
+import { ImportRules, stageUnit, type Sink, type StageSettings } from '@larmor/intake';
+import { deidentifierFor } from '@larmor/profiles';
+import { newBlobKey, type BlobInfo, type BlobStore, type Content } from '@larmor/storage';
+import { isLastingFault, openPlace } from '@larmor/storages';
 import { threadContext } from '@larmor/threads';
-import { stageFiles } from './stage-files';
-import { stagePack } from './stage-pack';
-import { stageSeries } from './stage-series';
-import type { StageResult, StageTask } from './stage-task';
-import { Workbench } from './workbench';
+import { createHash, randomUUID } from 'node:crypto';
+import { rawUnits } from './raw-sources';
+import type { RawItem, StageResult, StageTask } from './stage-task';
 
-export default async function stage(task: StageTask): Promise<StageResult> {
-  const bench = new Workbench(task, await threadContext());
-  const { items } = task;
-  const rule = items[0] && bench.ruleOf(items[0]);
-  if (rule?.packsSeries) await stageSeries(bench, rule, items);
-  else if (rule?.groupBy && (items.length > 1 || rule.settings.zip_single))
-    await stagePack(bench, rule, items);
-  else await stageFiles(bench, items);
-  return bench.result;
+/** Making a small blob durable is nearly all waiting. */
+const UNITS_AT_ONCE = { files: 16, bytes: 32 * 1024 * 1024 };
+
+export default async function stage({ options, profile, place, units }: StageTask): Promise<StageResult> {
+  const { blobs, secret } = await threadContext();
+  const settings: StageSettings = {
+    rules: new ImportRules(options.rules),
+    deidentifier: profile ? deidentifierFor(profile, secret) : undefined,
+    containerId: options.container_id,
+    arrivesDeidentified: Boolean(options.local_deid),
+    isLastingFault,
+  };
+  const raw = rawUnits(units, blobs, place && (await openPlace(place, secret)));
+  const staged = inOrder(raw, UNITS_AT_ONCE, async ({ items, read }) => {
+    const result: StageResult = { files: [], updates: [] };
+    await stageUnit(items, { read, sink: sinkInto(result, options.dry_run ? undefined : blobs), settings });
+    return [items, result] as const;
+  });
+  const results = new Map<RawItem[], StageResult>();
+  for await (const [items, result] of staged) results.set(items, result);
+  const inTaskOrder = units.flatMap((items) => results.get(items) ?? []);
+  return {
+    files: inTaskOrder.flatMap(({ files }) => files),
+    updates: inTaskOrder.flatMap(({ updates }) => updates),
+  };
+}
+
+/** A dry run has no store: it does all the work but keeps no bytes. */
+function sinkInto({ files, updates }: StageResult, blobs?: BlobStore): Sink<RawItem, BlobInfo> {
+  return {
+    write: (content) => (blobs ? blobs.put(newBlobKey(), content) : measure(content)),
+    discard: async ({ key }) => blobs?.delete(key),
+    keep({ stored, placement, parts }) {
+      if (!placement) throw new Error('An item has neither a rule nor a container.');
+      const id = randomUUID();
+      files.push({ id, blob: stored, placement });
+      for (const { file, ...part } of parts)
+        updates.push({ id: file.id, ...part, status: 'pending', stagedFileId: id });
+    },
+    stop: ({ id }, obstacle) => updates.push({ id, ...obstacle }),
+  };
+}
+
+async function measure(content: Content): Promise<BlobInfo> {
+  const hash = createHash('sha256');
+  let size = 0;
+  for await (const chunk of content) {
+    hash.update(chunk);
+    size += chunk.length;
+  }
+  return { key: newBlobKey(), size, sha256: hash.digest('hex') };
 }

@@ -1,14 +1,8 @@
 // De-identifies source files into the staging folder. Each thread of a run has one of these.
 import { openZipMember } from '@larmor/archive';
-import {
-  containsIdentifier,
-  Deidentifier,
-  loadProfile,
-  neutralName,
-  type DeidOptions,
-  type WrittenFile,
-} from '@larmor/deid';
+import { containsIdentifier, Deidentifier, loadProfile, neutralName } from '@larmor/deid';
 import { FIRST_WINDOW_BYTES, type ByteSource } from '@larmor/dicom';
+import { IDENTIFYING_LABEL, stageFile, type CleanFile, type StageSettings } from '@larmor/intake';
 import { safeName } from '@larmor/text';
 import { closeSync, mkdirSync, openSync, rmSync, writevSync } from 'node:fs';
 import { join } from 'node:path';
@@ -25,14 +19,17 @@ const WRITE_BYTES = 2 ** 20;
 export class DraftWriter {
   private readonly deidentifier: Deidentifier;
   private readonly folder: string;
+  private readonly accepted: string[];
   private drafts = 0;
 
   constructor(private readonly setup: RunSetup) {
-    const { profileText, secret, lookupTable, staging } = setup;
+    const { profileText, secret, lookupTable, staging, releaseBurnedIn } = setup;
     this.deidentifier = new Deidentifier(loadProfile(profileText), {
       secret: Buffer.from(secret),
       lookupTable,
     });
+    // An output has a neutral name unless the user asks for another, and then a warning is enough.
+    this.accepted = [IDENTIFYING_LABEL.code, ...(releaseBurnedIn ? ['burned-in'] : [])];
     // A folder for each thread, because creating files in one folder takes turns.
     this.folder = join(staging, String(threadId));
     mkdirSync(this.folder, { recursive: true });
@@ -52,33 +49,34 @@ export class DraftWriter {
   }
 
   private async write(whole: ByteSource, { path, member }: SourceFile): Promise<Outcome> {
-    const { keepPaths, releaseBurnedIn } = this.setup;
+    const { deidentifier, accepted } = this;
+    const { keepPaths } = this.setup;
     let log: string | undefined;
-    const options: DeidOptions = { sourceName: path, keepPaths, releaseBurnedIn, uncovered: 'skip' };
-    if (this.deidentifier.profile.deidLog)
-      options.explain = (elements, name) =>
+    const settings: StageSettings = { deidentifier, keepPaths, uncovered: 'skip' };
+    if (deidentifier.profile.deidLog)
+      settings.explain = (elements, name) =>
         (log = (log ?? '') + logLines(name === path ? path : `${path}/${name}`, elements));
 
-    const result = await this.deidentifier.deidentifyFile(
-      member ? await openZipMember(whole, member) : whole,
-      options,
-    );
-    if (result.outcome === 'uncovered') return { status: 'skipped', code: 'uncovered', reason: UNCOVERED };
-    if (result.outcome === 'skipped') return { status: 'skipped', code: 'left-out', reason: result.reason };
-
-    const { folder, name } = keepPaths ? mirroredPlace(path, result) : sortedPlace(result);
-    const { warnings, changedIdentifiers } = result;
-    if ((keepPaths || result.namedByProfile) && containsIdentifier(`${folder}/${name}`, changedIdentifiers))
-      warnings.push(TAINTED_PATH);
     const location = `${this.folder}/${this.drafts++}`;
-    await writeChunks(location, result.chunks());
+    const result = await stageFile(
+      { path, accepted, details: { name: path } },
+      member ? await openZipMember(whole, member) : whole,
+      settings,
+      (chunks) => writeChunks(location, chunks),
+    );
+    if ('status' in result) return result.code === 'uncovered' ? { ...result, reason: UNCOVERED } : result;
+
+    const { folder, name } = keepPaths ? mirroredPlace(path, result.first) : sortedPlace(result.first);
+    const { warnings, changedIdentifiers, namedByProfile } = result.first;
+    if ((keepPaths || namedByProfile) && containsIdentifier(`${folder}/${name}`, changedIdentifiers))
+      warnings.push(TAINTED_PATH);
     return { location, folder, name, warnings, log };
   }
 }
 
 type Place = Pick<Draft, 'folder' | 'name'>;
 
-function mirroredPlace(path: string, { name, namedByProfile }: WrittenFile): Place {
+function mirroredPlace(path: string, { name, namedByProfile }: CleanFile): Place {
   // A path from a zip may point anywhere.
   const levels = path
     .split('/')
@@ -89,7 +87,7 @@ function mirroredPlace(path: string, { name, namedByProfile }: WrittenFile): Pla
 }
 
 /** From de-identified values alone. */
-function sortedPlace(written: WrittenFile): Place {
+function sortedPlace(written: CleanFile): Place {
   const { dataSet } = written;
   const study = safeName(dataSet?.text(0x0020000d) ?? 'no-study');
   const series = safeName(dataSet?.text(0x0020000e) ?? 'no-series');

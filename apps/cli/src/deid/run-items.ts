@@ -1,7 +1,7 @@
 // What `deid run` passes between its threads, and what it reports.
 import { ZipError, type ZipListing } from '@larmor/archive';
-import { DeidError, DeidHold } from '@larmor/deid';
 import { DicomError } from '@larmor/dicom';
+import { verdictOn } from '@larmor/intake';
 import { getSystemErrorMap } from 'node:util';
 
 export interface SourceFile {
@@ -50,9 +50,7 @@ export type Outcome = Draft | Refusal;
 /** In words that hold nothing from the file's content. */
 export function refusalFor(error: unknown): Refusal {
   const failed = (code: string, reason: string): Refusal => ({ status: 'failed', code, reason });
-  if (error instanceof DeidHold) return { status: 'held', code: error.code, reason: error.message };
-  if (error instanceof DeidError) return failed('deid-failed', error.message);
-  if (error instanceof DicomError) return failed('unreadable-dicom', error.message);
+  if (error instanceof DicomError) return verdictOn(error);
   if (error instanceof ZipError) return failed('bad-archive', `It cannot be unzipped: ${error.message}.`);
   const { errno, code, syscall, name } = error as NodeJS.ErrnoException;
   if (errno === undefined)

@@ -1,6 +1,7 @@
 // `larmor deid test`.
-import { DeidHold, Deidentifier, type DeidOptions, type ElementChange, type FileResult } from '@larmor/deid';
+import { Deidentifier, type ElementChange } from '@larmor/deid';
 import { openFileSource } from '@larmor/dicom';
+import { explainFile, IDENTIFYING_LABEL } from '@larmor/intake';
 import { formatCount } from '@larmor/text';
 import { basename } from 'node:path';
 import { requireReadable } from '../local/read-input';
@@ -19,35 +20,22 @@ export async function testFile(path: string, options: ProfileOptions & { changed
     throw new UsageError(`${path} is not a file. Give one file to test.`);
   const deidentifier = new Deidentifier(profile, { secret: await localSecret(profile), lookupTable });
 
-  let elements: ElementChange[] | undefined;
-  let held: string | undefined;
-  let result: FileResult;
   const source = await openFileSource(path);
-  try {
-    // Of a zip, the first member is shown.
-    const common: DeidOptions = {
-      sourceName: basename(path),
-      uncovered: 'skip',
-      explain: (all) => (elements ??= all),
-    };
-    result = await deidentifier.deidentifyFile(source, common).catch((error: unknown) => {
-      if (!(error instanceof DeidHold) || error.code !== 'burned-in') throw error;
-      held = error.message;
-      return deidentifier.deidentifyFile(source, { ...common, releaseBurnedIn: true });
-    });
-  } finally {
-    await source.close();
+  const result = await explainFile(basename(path), source, { deidentifier, uncovered: 'skip' }).finally(() =>
+    source.close(),
+  );
+  if ('status' in result) {
+    const reason = result.code === 'uncovered' ? 'No section of the profile covers it.' : result.reason;
+    throw new Error(result.status === 'skipped' ? `${path} would be skipped. ${reason}` : reason);
   }
-  if (result.outcome !== 'written')
-    throw new Error(
-      `${path} would be skipped. ${'reason' in result ? result.reason : 'No section of the profile covers it.'}`,
-    );
 
-  const all = elements ?? [];
+  const { elements: all, output, holds } = result;
+  // A run gives its outputs neutral names, so it holds nothing for its name.
+  const held = holds.find(({ code }) => code !== IDENTIFYING_LABEL.code)?.reason;
   const shown = options.changed ? all.filter(({ change }) => change !== 'unchanged') : all;
   const count = (kind: ElementChange['change']): string =>
     `${formatCount(all.filter(({ change }) => change === kind).length)} ${kind}`;
-  const { name, warnings } = result;
+  const { name, warnings } = output;
   printResult({ output: name, held, warnings, elements: shown }, () => [
     ...table([['TAG', 'ELEMENT', 'BEFORE', 'AFTER', 'RULE'], ...shown.map(toRow)]),
     '',

@@ -96,7 +96,7 @@ class Cleaner {
     const matched_filters = inspection?.matchedFilters;
     if (inspection?.kind === 'refused') return this.refused(file, inspection.refusal, matched_filters);
     const taken = inspection?.kind === 'taken' ? inspection : undefined;
-    const cleaned = await profile.apply(file, source, taken?.rule);
+    const cleaned = await profile.apply(file, source, rules && taken && { rules, index: taken.index });
     if ('status' in cleaned) return this.refused(file, cleaned, matched_filters);
 
     // The path and the times, which can give away a name or a scan date, go only where a rule asks for them.
@@ -114,11 +114,11 @@ class Cleaner {
 
 /** A tar entry states its size first, so a large output waits in a temporary file. It is already de-identified. */
 async function contentOf(
-  { chunks }: Cleaned,
+  { content: chunks }: Cleaned,
   sourceSize: number,
 ): Promise<Pick<Outgoing, 'content' | 'size' | 'dispose'>> {
   if (sourceSize <= BATCH.bytes / 4) {
-    const content = await buffer(chunks());
+    const content = await buffer(chunks);
     return { content, size: content.length };
   }
   const folder = mkdtempSync(join(tmpdir(), 'larmor-upload-'));
@@ -128,6 +128,6 @@ async function contentOf(
     rmSync(folder, { recursive: true, force: true });
   };
   process.setMaxListeners(0).on('exit', dispose);
-  await pipeline(chunks(), createWriteStream(content));
+  await pipeline(chunks, createWriteStream(content));
   return { content, size: statSync(content).size, dispose };
 }

@@ -106,7 +106,7 @@ async function judge(trial: Trial, file: SourceFile, source: ByteSource, isMembe
       name: dicom && rule.isDicom ? instanceFileName(dicom) : basename(path),
       header: dicom?.dataSet,
     };
-    const output = (await trial.profile?.apply(file, source, rule)) ?? own;
+    const output = (await trial.profile?.apply(file, source, { rules: trial.rules, index })) ?? own;
     if ('status' in output) return { ...chosen, ...output };
     const isPacked = rule.packsSeries || (!rule.isDicom && rule.groupBy !== undefined);
     const toPlace = {

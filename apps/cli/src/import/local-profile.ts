@@ -1,27 +1,20 @@
 // A profile that is applied on this computer, so that the site never sees what it removes.
 import { SiteSecret } from '@larmor/config';
 import type { EntryNote } from '@larmor/contracts';
+import { Deidentifier, doubledElements, keyFingerprint, loadProfile } from '@larmor/deid';
+import { readIdentity, type ByteSource, type DataSet } from '@larmor/dicom';
 import {
-  containsIdentifier,
-  Deidentifier,
-  DeidError,
-  DeidHold,
-  doubledElements,
-  keyFingerprint,
-  loadProfile,
-} from '@larmor/deid';
-import { readChunks, readIdentity, type ByteSource, type DataSet } from '@larmor/dicom';
-import {
-  LEFT_UNCOVERED,
-  place,
+  ArchiveError,
+  IDENTIFYING_LABEL,
   refusalFor,
-  STORED_UNCOVERED,
-  type CompiledRule,
+  stageFile,
+  verdictOn,
+  type ImportRules,
+  type Obstacle,
   type Refusal,
   type SourceFile,
 } from '@larmor/intake';
 import type { LarmorClient } from '@larmor/sdk';
-import { basename } from 'node:path/posix';
 import { localSecret } from '../deid/local-key';
 import { readProfileOptions } from '../deid/profile-source';
 import type { RunRecord } from '../runs/run-record';
@@ -30,15 +23,13 @@ import { confirm } from '../terminal/prompt';
 export interface Cleaned {
   name: string;
   header?: DataSet;
-  chunks(): AsyncIterable<Buffer>;
+  /** Not yet read, so the source must stay open. */
+  content: AsyncIterable<Buffer>;
   note: Pick<EntryNote, 'warnings' | 'uids'>;
 }
 
-const IDENTIFYING: Refusal = {
-  status: 'skipped',
-  code: 'identifying-label',
-  reason: 'A label or name taken from its path holds a patient name, ID or birth date, so it was not sent.',
-};
+const IDENTIFYING =
+  'A label or name taken from its path holds a patient name, ID or birth date, so it was not sent.';
 
 export class LocalProfile {
   private uidKey?: Promise<SiteSecret>;
@@ -71,38 +62,28 @@ export class LocalProfile {
     );
   }
 
+  /** `taken` names the rule that the site will place it by, unless it goes into a given container. */
   async apply(
-    file: SourceFile,
+    { path, size, modified, created }: SourceFile,
     source: ByteSource,
-    rule: CompiledRule | undefined,
+    taken?: { rules: ImportRules; index: number },
   ): Promise<Cleaned | Refusal> {
-    const sourceName = basename(file.path);
     try {
-      const result = await this.deidentifier.deidentifyFile(source, { sourceName });
-      if (result.outcome === 'skipped') return { status: 'skipped', code: 'left-out', reason: result.reason };
-      if (result.outcome === 'uncovered') {
-        const kept = {
-          name: sourceName,
-          chunks: () => readChunks(source),
-          note: { warnings: [STORED_UNCOVERED] },
-        };
-        return this.deidentifier.profile.uncovered === 'skip' ? LEFT_UNCOVERED : kept;
-      }
-
-      const { name, dataSet: header, kind, changedIdentifiers, warnings } = result;
-      const placed = rule && place(rule, { source: file, header, name, isDeidentified: true });
-      const texts = [
-        ...(placed && 'sourceTexts' in placed ? placed.sourceTexts : []),
-        ...(kind !== 'dicom' || result.namedByProfile ? [name] : []),
-      ];
-      if (texts.some((text) => containsIdentifier(text, changedIdentifiers))) return IDENTIFYING;
+      const result = await stageFile(
+        { path, size, modified, details: { rule: taken?.index, created: created?.toISOString() } },
+        source,
+        { deidentifier: this.deidentifier, rules: taken?.rules, isForwarded: true },
+        async (content) => content,
+      );
+      if ('status' in result) return unsent(result);
+      const { name, dataSet: header, kind, warnings } = result.first;
       const lacksUid =
         kind === 'dicom' &&
         ['StudyInstanceUID', 'SeriesInstanceUID', 'SOPInstanceUID'].some((keyword) => !header?.text(keyword));
       return {
         name,
         header,
-        chunks: result.chunks,
+        content: result.stored,
         note: { warnings, uids: lacksUid ? await this.standInUids(source) : undefined },
       };
     } catch (error) {
@@ -126,9 +107,15 @@ export class LocalProfile {
 }
 
 export function refusalOn(error: unknown): Refusal {
-  if (error instanceof DeidHold)
-    return { status: 'skipped', code: error.code, reason: `It was not sent. ${error.message}` };
-  return error instanceof DeidError
-    ? { status: 'failed', code: 'deid-failed', reason: error.message }
-    : refusalFor(error);
+  return error instanceof ArchiveError ? refusalFor(error) : unsent(verdictOn(error));
+}
+
+/** Nothing can be held on this computer. */
+function unsent({ status, code, reason }: Obstacle): Refusal {
+  if (status !== 'held') return { status, code, reason };
+  return {
+    status: 'skipped',
+    code,
+    reason: code === IDENTIFYING_LABEL.code ? IDENTIFYING : `It was not sent. ${reason}`,
+  };
 }

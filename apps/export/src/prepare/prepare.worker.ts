@@ -1,8 +1,17 @@
 // De-identifies and unzips files ahead of the plan, so that every item of an export is a known range of a blob.
 import { listZip, openZipMember, ZipError, zipMemberStart } from '@larmor/archive';
-import { Allowance, DEID_LIMITS, neutralName, type Deidentifier, type WrittenFile } from '@larmor/deid';
+import { Allowance, DEID_LIMITS, neutralName, type Deidentifier } from '@larmor/deid';
 import { readChunks, type ByteSource } from '@larmor/dicom';
-import { describeUpload, dicomDefaults, fileTypeOf, verdictOn } from '@larmor/intake';
+import {
+  describeUpload,
+  dicomDefaults,
+  fileTypeOf,
+  IDENTIFYING_LABEL,
+  stageFile,
+  verdictOn,
+  type CleanFile,
+  type Obstacle,
+} from '@larmor/intake';
 import { deidentifierFor } from '@larmor/profiles';
 import type { BlobStore } from '@larmor/storage';
 import { withinOneLevel } from '@larmor/text';
@@ -33,20 +42,21 @@ async function prepareFile(
   const stored = { blobKey, offset: 0, size, hash };
   if (!deidentifier) return { outputs: await outputsOf(stored), warnings: [] };
 
-  const result = await deidentifier.deidentifyFile(sourceOf(blobs, stored), {
-    sourceName: file.name,
-    uncovered: 'skip',
-  });
-  if (result.outcome === 'skipped') return { status: 'skipped', code: 'left-out', reason: result.reason };
-  if (result.outcome === 'uncovered')
-    return { status: 'skipped', code: 'uncovered', reason: 'No section of the profile covers it.' };
-  const blob = await blobs.put(workPrefix(runId) + randomUUID(), result.chunks());
+  const result = await stageFile(
+    // The output is named anew, from its own header.
+    { path: file.name, accepted: [IDENTIFYING_LABEL.code] },
+    sourceOf(blobs, stored),
+    { deidentifier, uncovered: 'skip' },
+    (chunks) => blobs.put(workPrefix(runId) + randomUUID(), chunks),
+  );
+  if ('status' in result) return leftBehind(result);
+  const { stored: blob, first: written } = result;
   const outputs = await outputsOf({ blobKey: blob.key, offset: 0, size: blob.size, hash: blob.sha256 });
-  return { outputs, warnings: result.warnings, rebuilt: rebuild(result, blob.size) };
+  return { outputs, warnings: written.warnings, rebuilt: rebuild(written, blob.size) };
 }
 
 /** From the output's header alone, by the same defaults as an import. */
-function rebuild(written: WrittenFile, size: number): Rebuilt {
+function rebuild(written: CleanFile, size: number): Rebuilt {
   const { kind, dataSet } = written;
   const levels = Object.entries(dataSet ? dicomDefaults(dataSet) : {}).map(([level, { label, fields }]) => [
     level,
@@ -122,7 +132,11 @@ function sourceOf(blobs: BlobStore, { blobKey, size }: Output): ByteSource {
 function refusal(error: unknown): Preparation {
   if (error instanceof ZipError)
     return { status: 'failed', code: 'bad-archive', reason: `It cannot be unzipped: ${error.message}.` };
-  const verdict = verdictOn(error);
+  return leftBehind(verdictOn(error));
+}
+
+function leftBehind(obstacle: Obstacle): Obstacle {
+  if (obstacle.code === 'uncovered') return { ...obstacle, reason: 'No section of the profile covers it.' };
   // An export has no review: what a profile would hold stays behind.
-  return verdict.status === 'held' ? { ...verdict, status: 'skipped' } : verdict;
+  return obstacle.status === 'held' ? { ...obstacle, status: 'skipped' } : obstacle;
 }

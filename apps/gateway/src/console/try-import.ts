@@ -1,70 +1,159 @@
-// What an import would do with each of a few files, taken one by one.
-
+// What an import would do with a few files. They are grouped and staged as it would, into a sink that keeps no bytes.
 import type { SiteSecret } from '@larmor/config';
 import { PREVIEW_LIMITS, type ImportTrial, type PreviewedFile, type RulePreview } from '@larmor/contracts';
-import { containsIdentifier, type Deidentifier } from '@larmor/deid';
-import { bufferSource, instanceFileName, readDicom, type ByteSource, type DataSet } from '@larmor/dicom';
+import { bufferSource, readExactly, type ByteSource } from '@larmor/dicom';
 import {
   ArchiveError,
+  assignUnit,
+  IDENTIFYING_LABEL,
   ImportRules,
   inspect,
-  LEFT_UNCOVERED,
-  place,
   PLACED_LEVELS,
   refusalFor,
+  stageUnit,
   STORED_UNCOVERED,
   verdictOn,
-  type Inspection,
+  WOULD_STORE_UNCOVERED,
+  type Member,
+  type Obstacle,
+  type Sink,
   type SourceFile,
+  type StageSettings,
+  type UnitFile,
+  type UnitKeys,
+  type Unpacking,
 } from '@larmor/intake';
 import { describeReadings } from '@larmor/patterns';
 import { deidentifierFor, type DeidProfileRow } from '@larmor/profiles';
 import { openPlace, type StoragePlace } from '@larmor/storages';
-import { basename } from 'node:path/posix';
+import { Readable } from 'node:stream';
+import { finished } from 'node:stream/promises';
 
 export interface ImportTask extends Pick<ImportTrial, 'rules' | 'files'> {
   place?: StoragePlace;
   profile?: DeidProfileRow;
 }
 
-interface Trial {
-  rules: ImportRules;
-  deidentifier?: Deidentifier;
+interface Sample extends UnitFile {
+  content: ByteSource;
+  row: Row;
 }
 
-type Outcome = Pick<PreviewedFile, 'status'> & Partial<PreviewedFile>;
-
-interface Output {
-  name: string;
-  dataSet?: DataSet;
-  warnings?: string[];
-  changedIdentifiers?: string[];
+/** Filled in once its file's unit is staged. */
+interface Row {
+  path: string;
+  outcome?: Pick<PreviewedFile, 'status'> & Partial<PreviewedFile>;
+  /** Set for an archive that was unpacked. */
+  members?: Row[];
 }
 
 const ENTRIES_LISTED = 1000;
+/** What a member of an archive counts for at least, so that a great many tiny ones are not all kept. */
+const LEAST_MEMBER_BYTES = 4096;
 const IDENTIFYING = 'A label or name that comes from its path holds a patient name, ID or birth date.';
 
+/** Nothing is kept, so nothing needs hashing. */
+const KEYS: UnitKeys = {
+  key: (...parts) => JSON.stringify(parts),
+  unitId: (...parts) => JSON.stringify(parts),
+  looseUnit: '',
+};
+
+const INTO_ROWS: Sink<Sample, void> = {
+  write: (content) => finished(Readable.from(content).resume()),
+  keep({ placement, parts }) {
+    const labels = PLACED_LEVELS.flatMap((level) => placement?.[level]?.label ?? []);
+    for (const { file, warnings } of parts)
+      file.row.outcome = {
+        status: 'done',
+        rule: file.details.rule! + 1,
+        destination: [...labels, placement?.file.name].join('/'),
+        warnings: warnings.map((text) => (text === STORED_UNCOVERED ? WOULD_STORE_UNCOVERED : text)),
+      };
+  },
+  stop: ({ row }, obstacle) => stop(row, obstacle),
+};
+
 export async function tryImport(task: ImportTask, secret: SiteSecret): Promise<RulePreview> {
-  const trial = {
-    rules: new ImportRules(task.rules),
-    deidentifier: task.profile && deidentifierFor(task.profile, secret),
-  };
-  const files: PreviewedFile[] = [];
-  for await (const [file, bytes] of samplesOf(task, secret)) {
-    const outcome: Outcome = await judge(trial, file, bufferSource(bytes)).catch((error: unknown) =>
-      error instanceof ArchiveError ? refusalFor(error) : (verdictOn(error) as Outcome),
-    );
-    const {
-      status,
-      path = file.path,
-      reason = null,
-      rule = null,
-      destination = null,
-      warnings = [],
-    } = outcome;
-    files.push({ path, status, reason, rule, destination, warnings });
+  const rules = new ImportRules(task.rules);
+  const trial = new Trial({ rules, deidentifier: task.profile && deidentifierFor(task.profile, secret) });
+  const rows: Row[] = [];
+  for await (const [file, bytes] of samplesOf(task, secret))
+    rows.push(await trial.add(file, bufferSource(bytes), 'for-dicom'));
+  await trial.stage();
+  return { files: rows.map(toPreviewed), readings: describeReadings(rules.filters) };
+}
+
+class Trial {
+  private readonly units = new Map<string, Sample[]>();
+  private roomForMembers: number = PREVIEW_LIMITS.sampleBytes;
+
+  constructor(private readonly settings: StageSettings & { rules: ImportRules }) {}
+
+  async add(file: SourceFile, content: ByteSource, unpacking: Unpacking): Promise<Row> {
+    const row: Row = { path: file.path };
+    try {
+      const inspection = await inspect(this.settings.rules, file, content, unpacking);
+      if (inspection.kind === 'archive')
+        return { ...row, members: await this.addMembers(inspection.members) };
+      const assigned =
+        inspection.kind === 'refused'
+          ? inspection.refusal
+          : await assignUnit(KEYS, { ...inspection, file, source: content });
+      if (assigned.status === 'pending') {
+        const { unitId, source = null, details } = assigned;
+        const unit = this.units.get(unitId) ?? [];
+        const created = file.created?.toISOString();
+        unit.push({ ...file, accepted: [], source, details: { ...details, created }, content, row });
+        this.units.set(unitId, unit);
+      } else stop(row, assigned);
+    } catch (error) {
+      stop(row, error instanceof ArchiveError ? refusalFor(error) : verdictOn(error));
+    }
+    return row;
   }
-  return { files, readings: describeReadings(trial.rules.filters) };
+
+  async stage(): Promise<void> {
+    for (const unit of this.units.values())
+      await stageUnit(unit, {
+        read: (files) => files.map((file) => ({ file, content: file.content, size: file.size })),
+        sink: INTO_ROWS,
+        settings: this.settings,
+      });
+  }
+
+  /** A member can be read only until the next one comes. One that there is no room to keep is tried at once, alone. */
+  private async addMembers(members: AsyncIterable<Member>): Promise<Row[]> {
+    const rows: Row[] = [];
+    for await (const { file, source } of members) {
+      if (!source) continue;
+      if ((this.roomForMembers -= Math.max(source.size, LEAST_MEMBER_BYTES)) >= 0) {
+        rows.push(await this.add(file, bufferSource(await readExactly(source, 0, source.size)), 'no'));
+        continue;
+      }
+      const alone = new Trial(this.settings);
+      const row = await alone.add(file, source, 'no');
+      await alone.stage();
+      if (isTaken(row)) return [...rows, row];
+    }
+    return rows;
+  }
+}
+
+function stop(row: Row, { status, code, reason }: Obstacle): void {
+  row.outcome = { status, reason: code === IDENTIFYING_LABEL.code ? IDENTIFYING : reason };
+}
+
+function isTaken({ outcome }: Row): boolean {
+  return outcome?.status !== 'skipped';
+}
+
+/** An archive is judged by its first member that a rule takes. */
+function toPreviewed(row: Row): PreviewedFile {
+  const { path, outcome = { status: 'skipped', reason: 'No rule takes any of its members.' } } =
+    row.members?.find(isTaken) ?? row;
+  const { status, reason = null, rule = null, destination = null, warnings = [] } = outcome;
+  return { path, status, reason, rule, destination, warnings };
 }
 
 async function* samplesOf(
@@ -87,56 +176,4 @@ async function* samplesOf(
       entry.size > 0 ? await storage.read(entry.path, { offset: 0, length: entry.size }) : Buffer.alloc(0),
     ];
   }
-}
-
-/** An archive is judged by its first member that a rule takes. */
-async function judge(trial: Trial, file: SourceFile, source: ByteSource, isMember = false): Promise<Outcome> {
-  const inspection = await inspect(trial.rules, file, source, isMember ? 'no' : 'for-dicom');
-  if (inspection.kind === 'refused') return inspection.refusal;
-  if (inspection.kind === 'taken') return placeTaken(trial, file, source, inspection);
-  for await (const member of inspection.members) {
-    const outcome = member.source && (await judge(trial, member.file, member.source, true));
-    if (outcome && outcome.status !== 'skipped') return { ...outcome, path: member.file.path };
-  }
-  return { status: 'skipped', reason: 'No rule takes any of its members.' };
-}
-
-async function placeTaken(
-  { deidentifier }: Trial,
-  file: SourceFile,
-  source: ByteSource,
-  { rule, index, isDicom }: Inspection & { kind: 'taken' },
-): Promise<Outcome> {
-  const sourceName = basename(file.path);
-  const dicom = isDicom ? await readDicom(source) : undefined;
-  let output: Output = {
-    name: dicom && rule.isDicom ? instanceFileName(dicom) : sourceName,
-    dataSet: dicom?.dataSet,
-  };
-  const result = await deidentifier?.deidentifyFile(source, { sourceName });
-  if (result?.outcome === 'skipped') return { status: 'skipped', reason: result.reason };
-  if (result?.outcome === 'written') output = result;
-  else if (deidentifier?.profile.uncovered === 'skip') return LEFT_UNCOVERED;
-  else if (deidentifier) output.warnings = [STORED_UNCOVERED.replace('was stored', 'would be stored')];
-
-  const isPacked = rule.packsSeries || (!rule.isDicom && rule.groupBy !== undefined);
-  const name = isPacked ? undefined : output.name;
-  const placed = place(rule, {
-    source: file,
-    header: output.dataSet,
-    name,
-    isDeidentified: deidentifier !== undefined,
-  });
-  if ('status' in placed) return placed;
-  if (placed.sourceTexts.some((text) => containsIdentifier(text, output.changedIdentifiers ?? [])))
-    return { status: 'held', reason: IDENTIFYING };
-  const { placement } = placed;
-  const labels = PLACED_LEVELS.flatMap((level) => placement[level]?.label ?? []);
-  const warnings = [...(output.warnings ?? []), ...placed.warnings];
-  return {
-    status: 'done',
-    rule: index + 1,
-    destination: [...labels, placement.file.name].join('/'),
-    warnings,
-  };
 }

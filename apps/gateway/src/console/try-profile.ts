@@ -1,16 +1,8 @@
 import type { SiteSecret } from '@larmor/config';
 import type { ProfileCheck, ProfileTrial, SampleFile } from '@larmor/contracts';
-import {
-  Deidentifier,
-  DeidHold,
-  loadProfile,
-  ProfileError,
-  validateLookupTable,
-  type ElementChange,
-  type Profile,
-} from '@larmor/deid';
+import { Deidentifier, loadProfile, ProfileError, validateLookupTable, type Profile } from '@larmor/deid';
 import { bufferSource } from '@larmor/dicom';
-import { LEFT_UNCOVERED, STORED_UNCOVERED, verdictOn } from '@larmor/intake';
+import { explainFile, WOULD_STORE_UNCOVERED, type Obstacle } from '@larmor/intake';
 
 export async function tryProfile(
   { text, lookup_table: lookupTable, sample }: ProfileTrial,
@@ -37,31 +29,16 @@ export async function tryProfile(
   };
 }
 
-async function explain(
-  deidentifier: Deidentifier,
-  sample: SampleFile,
-  held?: string,
-): Promise<ProfileCheck['sample']> {
-  let elements: ElementChange[] | undefined;
-  const nothing = (obstacle: string): ProfileCheck['sample'] => ({ obstacle, warnings: [], elements: [] });
-  try {
-    const result = await deidentifier.deidentifyFile(bufferSource(Buffer.from(sample.content, 'base64')), {
-      sourceName: sample.path,
-      releaseBurnedIn: held !== undefined,
-      explain: (all) => (elements ??= all),
-    });
-    if (result.outcome === 'skipped') return nothing(`An import would skip this file. ${result.reason}`);
-    if (result.outcome === 'uncovered')
-      return nothing(
-        deidentifier.profile.uncovered === 'skip'
-          ? LEFT_UNCOVERED.reason
-          : STORED_UNCOVERED.replace('was stored', 'would be stored'),
-      );
-    return { obstacle: held ?? null, warnings: result.warnings, elements: elements ?? [] };
-  } catch (error) {
-    const { status, reason } = verdictOn(error);
-    const obstacle = `An import would ${status === 'held' ? 'hold' : 'fail'} this file. ${reason}`;
-    const canGoOn = !held && error instanceof DeidHold && error.code === 'burned-in';
-    return canGoOn ? explain(deidentifier, sample, obstacle) : nothing(obstacle);
-  }
+async function explain(deidentifier: Deidentifier, sample: SampleFile): Promise<ProfileCheck['sample']> {
+  const content = bufferSource(Buffer.from(sample.content, 'base64'));
+  const result = await explainFile(sample.path, content, { deidentifier });
+  if ('status' in result) return { obstacle: describe(result), warnings: [], elements: [] };
+  const { output, elements, holds } = result;
+  if (!output.kind) return { obstacle: WOULD_STORE_UNCOVERED, warnings: [], elements: [] };
+  return { obstacle: holds[0] ? describe(holds[0]) : null, warnings: output.warnings, elements };
+}
+
+function describe({ status, code, reason }: Obstacle): string {
+  const verb = { skipped: 'skip', held: 'hold', failed: 'fail' }[status];
+  return code === 'uncovered' ? reason : `An import would ${verb} this file. ${reason}`;
 }

@@ -2,6 +2,7 @@ import type { EntryNote } from '@larmor/contracts';
 import { looksLikeDicom, readDicom, readHead, SNIFF_BYTES, type ByteSource } from '@larmor/dicom';
 import {
   ArchiveError,
+  assignUnit,
   ImportRules,
   inspect,
   refusalFor,
@@ -16,7 +17,6 @@ import {
 import type { BlobInfo } from '@larmor/storage';
 import { isLastingFault } from '@larmor/storages';
 import type { ThreadContext } from '@larmor/threads';
-import { assignUnit } from './assign-unit';
 import { batchKeys, type BatchKeys } from './batch-keys';
 import type { Classification, ScannedItem, ScanResult, ScanTask } from './scan-task';
 import { storeMembers } from './store-members';

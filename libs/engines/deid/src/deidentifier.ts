@@ -101,7 +101,7 @@ export class Deidentifier {
     const name = nameByRules(rules.section, sourceName, { keys, patient, lookUp }, warnings);
     const { size, dataSetOffset, chunks } = await writeDicom(file);
     if (log) options.explain?.(log.finish(), sourceName);
-    return {
+    const instance = {
       name: name ?? instanceFileName(file),
       namedByProfile: name !== undefined,
       size,
@@ -111,6 +111,7 @@ export class Deidentifier {
       warnings: [...warnings],
       changedIdentifiers: identifiers.changedIn(dataSet),
     };
+    return options.afterHeader ? options.afterHeader(instance) : instance;
   }
 }
 

@@ -13,6 +13,8 @@ export interface DeidOptions {
   uncovered?: 'keep' | 'skip';
   /** Gets every element before and after, original values included; once for each member of a zip. */
   explain?(elements: ElementChange[], sourceName: string | undefined): void;
+  /** Gets each instance once its header is done, those in a zip too. It gives that back or another, or throws. */
+  afterHeader?(instance: DeidentifiedDicom): Promise<DeidentifiedDicom>;
 }
 
 interface Deidentified {

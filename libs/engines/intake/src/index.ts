@@ -1,5 +1,9 @@
-// Decides, from a file's path and header and its import's rules, whether it is taken and where it belongs.
+// Takes source files in: whether each is taken, what it goes with, what is stored of it and where that belongs.
+export * from './assign-unit';
+export { IDENTIFYING_LABEL } from './check-labels';
+export type { CleanFile } from './clean-file';
 export * from './dicom-defaults';
+export * from './explain-file';
 export * from './file-type';
 export * from './folder-template';
 export * from './import-fields';
@@ -8,10 +12,13 @@ export * from './import-rule-file';
 export * from './import-rules';
 export * from './inspect';
 export * from './localizer';
+export type { PixelFinding, PixelInstance, PixelStep } from './pixel-step';
 export * from './place';
 export * from './placement';
 export * from './search-attributes';
+export * from './stage-unit';
 export * from './staging';
+export type { Opened, Sink, StagedOutput, StageSettings, UnitFile, UnitReader } from './unit';
 export * from './unpack';
 export * from './verdict';
 export { withValue } from './metadata';

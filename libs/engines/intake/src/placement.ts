@@ -40,6 +40,8 @@ export interface Refusal {
 export const STORED_UNCOVERED =
   'No section of the profile covers it, so it was stored unchanged and is not de-identified.';
 
+export const WOULD_STORE_UNCOVERED = STORED_UNCOVERED.replace('was stored', 'would be stored');
+
 export const LEFT_UNCOVERED: Refusal = {
   status: 'skipped',
   code: 'uncovered',

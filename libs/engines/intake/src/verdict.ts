@@ -8,7 +8,14 @@ export interface Verdict {
   reason?: string;
 }
 
-export const DUPLICATE: Verdict = {
+/** Why a file is not stored, for now or for good. */
+export interface Obstacle {
+  status: 'skipped' | 'held' | 'failed';
+  code: string;
+  reason: string;
+}
+
+export const DUPLICATE: Obstacle = {
   status: 'skipped',
   code: 'duplicate',
   reason: 'An identical copy is already there.',

@@ -26,6 +26,8 @@ type Route = (source: ByteSource, options: DeidOptions, allowance: Allowance) =>
 interface Planned extends ZipEntry {
   member: ZipListing;
   isRewritten: boolean;
+  /** Whether `afterHeader` replaced any of it. If not, that slow step is spared the second reading. */
+  isReplaced?: boolean;
   /** Whether `name` is still the source's. */
   hasSourceName: boolean;
 }
@@ -52,13 +54,26 @@ export async function deidentifyZip(
 
   const unmatched = profile.zip.unmatched ?? options.uncovered ?? profile.uncovered;
   const [warnings, identifiers] = [new Set<string>(), new Set<string>()];
+  const { afterHeader } = options;
   const plan: Planned[] = [];
   let dataSet: DataSet | undefined;
   let [uncovered, skipped] = [0, ''];
   for (const [at, member] of members.entries()) {
     try {
       const content = await openZipMember(source, member);
-      const result = await route(content, { ...options, sourceName: member.path }, inside);
+      let isReplaced = false;
+      const noting: DeidOptions['afterHeader'] =
+        afterHeader &&
+        (async (instance) => {
+          const after = await afterHeader(instance);
+          isReplaced ||= after !== instance;
+          return after;
+        });
+      const result = await route(
+        content,
+        { ...options, sourceName: member.path, afterHeader: noting },
+        inside,
+      );
       const { size, crc } = member;
       const name = baseName(member.path);
       if (result.outcome === 'skipped') {
@@ -76,6 +91,7 @@ export async function deidentifyZip(
           name: hasSourceName ? name : result.name,
           ...measured,
           isRewritten: true,
+          isReplaced,
           hasSourceName,
         });
         result.warnings.forEach((warning) => warnings.add(warning));
@@ -103,7 +119,12 @@ export async function deidentifyZip(
     const writer = new ZipWriter();
     for (const entry of plan) {
       const content = await openZipMember(source, entry.member);
-      const again = { ...options, sourceName: entry.member.path, explain: undefined };
+      const again = {
+        ...options,
+        sourceName: entry.member.path,
+        explain: undefined,
+        afterHeader: entry.isReplaced ? afterHeader : undefined,
+      };
       const result = entry.isRewritten ? await route(content, again, Allowance.unlimited()) : undefined;
       if (result && result.outcome !== 'written')
         throw new DeidError('The zip changed while it was being read.');

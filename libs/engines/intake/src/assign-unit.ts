@@ -1,23 +1,41 @@
 // Decides which other files a source file is processed with.
-import type { EntryNote } from '@larmor/contracts';
 import { readIdentity, type ByteSource, type DataSet } from '@larmor/dicom';
-import { shapeOf, sourceValues, type InstanceSource, type Selection, type SourceFile } from '@larmor/intake';
-import type { BatchKeys } from './batch-keys';
-import type { Classification } from './scan-task';
+import { sourceValues, type SourceFile } from './import-fields';
+import type { Selection } from './import-rules';
+import { shapeOf } from './localizer';
+import type { Refusal } from './placement';
+import type { InstanceSource, ItemDetails } from './staging';
+
+/** Each gives the same text for the same parts. */
+export interface UnitKeys {
+  /** Stands for identifiers, wherever they would be kept. */
+  key(this: void, ...parts: string[]): string;
+  unitId(this: void, ...parts: string[]): string;
+  /** The unit of the files that are stored one by one. */
+  looseUnit: string;
+}
+
+export interface Assigned {
+  status: 'pending';
+  unitId: string;
+  source?: InstanceSource;
+  details: ItemDetails;
+}
 
 interface Taken extends Selection {
   file: SourceFile;
   source: ByteSource;
   isDicom: boolean;
   header?: DataSet;
-  uids?: EntryNote['uids'];
+  /** Stand-ins for the UIDs that a sender's profile removed. */
+  uids?: { study: string; series: string; instance: string };
 }
 
-export async function assignUnit(keys: BatchKeys, taken: Taken): Promise<Classification> {
+export async function assignUnit(keys: UnitKeys, taken: Taken): Promise<Assigned | Refusal> {
   const { rule, index, file, header } = taken;
   const { key, unitId } = keys;
   const grouping = rule.groupBy?.render(sourceValues(file, header), { raw: true }).text;
-  const pending = (unit: string, source?: InstanceSource): Classification => {
+  const pending = (unit: string, source?: InstanceSource): Assigned => {
     const shape = header && rule.settings.dicom_split_localizer ? shapeOf(header) : undefined;
     return { status: 'pending', unitId: unit, source, details: { rule: index, shape } };
   };
