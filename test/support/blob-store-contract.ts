@@ -1,3 +1,4 @@
+import { joinBlobs, recipeKeyOf } from '@larmor/storage';
 import { createHash, randomBytes, randomUUID } from 'node:crypto';
 import { buffer } from 'node:stream/consumers';
 
@@ -48,6 +49,36 @@ export function blobStoreContract(getStore) {
       expect(await keys()).toEqual([]);
     },
   );
+
+  it('reads a joined blob as one, whole and by range, however often it has grown', async () => {
+    // Parts that are fetched ahead, and one that is streamed. What follows each share is left out.
+    const shares = [70, 3, 2 ** 20 + 5, ...Array(10).fill(100)].map((length) => randomBytes(length));
+    const pieces = [];
+    for (const share of shares) {
+      const blob = await store.put(prefix + pieces.length, [share, Buffer.from('left out')]);
+      pieces.push({ blob, length: share.length });
+    }
+    const earlier = (await joinBlobs(store, pieces.slice(0, 2), Buffer.from('first ending'))).blob;
+    const ending = Buffer.from('second\nending');
+    const { blob } = await joinBlobs(store, [{ blob: earlier, length: 73 }, ...pieces.slice(2)], ending);
+    await store.delete(recipeKeyOf(earlier.key));
+
+    const bytes = Buffer.concat([...shares, ending]);
+    const size = bytes.length;
+    expect(blob).toMatchObject({ size, sha256: createHash('sha256').update(bytes).digest('hex') });
+    expect((await buffer(await store.stream(blob.key))).equals(bytes)).toBe(true);
+    const edges = [0, 70, 71, size - 150, size - ending.length, size - 1, size];
+    for (const offset of edges)
+      for (const end of edges.filter((edge) => edge >= offset)) {
+        const [range, expected] = [{ offset, length: end - offset }, bytes.subarray(offset, end)];
+        expect((await store.read(blob.key, range)).equals(expected)).toBe(true);
+        expect((await buffer(await store.stream(blob.key, range))).equals(expected)).toBe(true);
+      }
+    await expect(store.read(blob.key, { offset: size - 1, length: 2 })).rejects.toThrow('ends before');
+
+    await store.delete(recipeKeyOf(blob.key));
+    await expect(store.stream(blob.key)).rejects.toThrow();
+  });
 
   it('rejects reading a missing blob, but not deleting one', async () => {
     await expect(store.stream(`${prefix}none`)).rejects.toThrow();

@@ -15,6 +15,7 @@ export interface ZipMember extends ZipEntry {
 
 const MAX_16 = 0xffff;
 const MAX_32 = 0xffffffff;
+const LOCAL_HEADER_BYTES = 30;
 const UTF8_NAMES = 1 << 11;
 const JANUARY_1_1980 = (1 << 5) | 1;
 const ZIP64_VERSION = 45;
@@ -54,34 +55,51 @@ export class ZipWriter {
   }
 
   *end(comment: Buffer = Buffer.alloc(0)): Generator<Buffer> {
-    const count = this.directory.length;
-    const start = this.position;
-    const size = this.directory.reduce((sum, header) => sum + header.length, 0);
-    yield Buffer.concat(this.directory);
-    if (count >= MAX_16 || start >= MAX_32 || size >= MAX_32) {
-      yield pack('4822448888', [
-        0x06064b50,
-        44,
-        ZIP64_VERSION,
-        ZIP64_VERSION,
-        0,
-        0,
-        count,
-        count,
-        size,
-        start,
-      ]);
-      yield pack('4484', [0x07064b50, 0, start + size, 1]);
-    }
-    const shortCount = Math.min(count, MAX_16);
-    yield pack('42222442', [0x06054b50, 0, 0, shortCount, shortCount, fit(size), fit(start), comment.length]);
-    if (comment.length > 0) yield comment;
+    yield* ending(this.directory, this.position, comment);
   }
+}
+
+/** Where the last of these members ends, and so the directory starts. */
+export function zipBodyLength(members: ZipMember[]): number {
+  return members.reduce((length, { offset, size }) => Math.max(length, offset + size), 0);
+}
+
+/** All that follows the members that a ZipWriter wrote. It lists them in the order given, however they lie. */
+export function zipEnding(members: ZipMember[]): Buffer {
+  const directory = members.map((member) => centralHeader(member, member.offset - localHeaderLength(member)));
+  return Buffer.concat([...ending(directory, zipBodyLength(members), Buffer.alloc(0))]);
+}
+
+/** Whether a ZipWriter's archive of this size holds these members, under names of these lengths, and no other byte. */
+export function fillsZip(members: ZipMember[], zipSize: number): boolean {
+  const packed = members.reduce((sum, member) => sum + localHeaderLength(member) + member.size, 0);
+  return packed === zipBodyLength(members) && packed + zipEnding(members).length === zipSize;
+}
+
+function* ending(directory: Buffer[], start: number, comment: Buffer): Generator<Buffer> {
+  const count = directory.length;
+  const size = directory.reduce((sum, header) => sum + header.length, 0);
+  yield Buffer.concat(directory);
+  if (count >= MAX_16 || start >= MAX_32 || size >= MAX_32) {
+    yield pack('4822448888', [0x06064b50, 44, ZIP64_VERSION, ZIP64_VERSION, 0, 0, count, count, size, start]);
+    yield pack('4484', [0x07064b50, 0, start + size, 1]);
+  }
+  const shortCount = Math.min(count, MAX_16);
+  yield pack('42222442', [0x06054b50, 0, 0, shortCount, shortCount, fit(size), fit(start), comment.length]);
+  if (comment.length > 0) yield comment;
+}
+
+function localHeaderLength({ name, size }: ZipEntry): number {
+  return LOCAL_HEADER_BYTES + Buffer.byteLength(name) + localExtra(size).length;
+}
+
+function localExtra(size: number): Buffer {
+  return zip64Extra(size >= MAX_32 ? [size, size] : []);
 }
 
 function localHeader(entry: ZipEntry): Buffer {
   const name = Buffer.from(entry.name);
-  const extra = zip64Extra(entry.size >= MAX_32 ? [entry.size, entry.size] : []);
+  const extra = localExtra(entry.size);
   return Buffer.concat([pack('4', [0x04034b50]), commonFields(entry, name, extra), name, extra]);
 }
 

@@ -9,6 +9,14 @@ export const INCOMING_PREFIX = 'incoming/';
 /** An export's temporary blobs: sidecars, and what was de-identified or inflated. */
 export const EXPORT_WORK_PREFIX = 'exports/';
 
+/** Goes before the key of a recipe, to name the joined blob that it describes. Nothing is stored under it. */
+export const JOINED_PREFIX = 'joined:';
+
+/** Nothing, unless the key is that of a joined blob. */
+export function recipeKeyOf(key: string): string | undefined {
+  return key.startsWith(JOINED_PREFIX) ? key.slice(JOINED_PREFIX.length) : undefined;
+}
+
 export function newBlobKey(): string {
   const id = randomUUID();
   return `${STORED_PREFIX}${id.slice(0, 2)}/${id}`;
@@ -20,4 +28,8 @@ export function incomingPrefix(runId: string): string {
 
 export function newIncomingKey(runId: string): string {
   return incomingPrefix(runId) + randomUUID();
+}
+
+export function endsEarly(key: string, range: { offset: number; length: number }): Error {
+  return new Error(`The blob ${key} ends before byte ${range.offset + range.length}.`);
 }

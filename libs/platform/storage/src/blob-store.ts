@@ -1,5 +1,7 @@
 import { createHash } from 'node:crypto';
-import type { Readable } from 'node:stream';
+import { Readable } from 'node:stream';
+import { endsEarly, recipeKeyOf } from './blob-keys';
+import { JoinedBlobReader } from './joined-blobs';
 import type { Journal, JournalRecord } from './journal';
 
 export interface BlobInfo {
@@ -26,6 +28,8 @@ export type Content = AsyncIterable<Buffer> | Iterable<Buffer>;
 
 /** Immutable blobs. A prefix always ends in `/`. */
 export abstract class BlobStore {
+  private readonly joined = new JoinedBlobReader(this);
+
   /** Resolves once the blob is durable. If `content` throws, nothing is stored and that error is thrown on. */
   async put(key: string, content: Content): Promise<BlobInfo> {
     const hash = createHash('sha256');
@@ -42,10 +46,22 @@ export abstract class BlobStore {
   }
 
   /** Rejects if there is no such blob. */
-  abstract stream(key: string, range?: ByteRange): Promise<Readable>;
+  async stream(key: string, range?: ByteRange): Promise<Readable> {
+    const recipeKey = recipeKeyOf(key);
+    if (!recipeKey) return this.streamStored(key, range);
+    return Readable.from(await this.joined.open(recipeKey, range), { objectMode: false });
+  }
 
   /** Exactly the range, in memory; rejects if the blob ends first. */
-  abstract read(key: string, range: ByteRange): Promise<Buffer>;
+  async read(key: string, range: ByteRange): Promise<Buffer> {
+    const recipeKey = recipeKeyOf(key);
+    if (!recipeKey) return this.readStored(key, range);
+    const chunks: Buffer[] = [];
+    for await (const chunk of await this.joined.open(recipeKey, range)) chunks.push(chunk);
+    const bytes = chunks.length === 1 ? chunks[0]! : Buffer.concat(chunks);
+    if (bytes.length < range.length) throw endsEarly(key, range);
+    return bytes;
+  }
 
   /** Does nothing if there is no such blob. */
   abstract delete(key: string): Promise<void>;
@@ -69,6 +85,10 @@ export abstract class BlobStore {
 
   /** Rejects unless the store can be used. */
   abstract ping(): Promise<void>;
+
+  protected abstract streamStored(key: string, range?: ByteRange): Promise<Readable>;
+
+  protected abstract readStored(key: string, range: ByteRange): Promise<Buffer>;
 
   protected abstract write(key: string, content: AsyncIterable<Buffer>): Promise<void>;
 }

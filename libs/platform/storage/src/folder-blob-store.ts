@@ -2,6 +2,7 @@ import { constants } from 'node:fs';
 import { access, mkdir, open, readdir, rename, rm, stat } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { Readable } from 'node:stream';
+import { endsEarly } from './blob-keys';
 import { BlobStore, UNFINISHED, type ByteRange, type ListedBlob } from './blob-store';
 import { FileJournal, recordsInFile } from './file-journal';
 import type { Journal, JournalRecord } from './journal';
@@ -15,18 +16,18 @@ export class FolderBlobStore extends BlobStore {
     super();
   }
 
-  async stream(key: string, range?: ByteRange): Promise<Readable> {
+  protected async streamStored(key: string, range?: ByteRange): Promise<Readable> {
     if (range?.length === 0) return Readable.from([]);
     const file = await open(this.locate(key));
     const span = range && { start: range.offset, end: range.offset + range.length - 1 };
     return file.createReadStream({ ...span, highWaterMark: CHUNK_BYTES });
   }
 
-  async read(key: string, { offset, length }: ByteRange): Promise<Buffer> {
+  protected async readStored(key: string, { offset, length }: ByteRange): Promise<Buffer> {
     const file = await open(this.locate(key));
     try {
       const { buffer, bytesRead } = await file.read(Buffer.allocUnsafe(length), 0, length, offset);
-      if (bytesRead < length) throw new Error(`The blob ${key} ends before byte ${offset + length}.`);
+      if (bytesRead < length) throw endsEarly(key, { offset, length });
       return buffer;
     } finally {
       await file.close();

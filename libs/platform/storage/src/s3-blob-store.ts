@@ -3,6 +3,7 @@ import type { S3Config } from '@larmor/config';
 import { log } from '@larmor/telemetry';
 import type { Client } from 'minio';
 import { Readable } from 'node:stream';
+import { endsEarly } from './blob-keys';
 import { BlobStore, UNFINISHED, type ByteRange, type ListedBlob } from './blob-store';
 import type { Journal, JournalRecord } from './journal';
 import { codeOf, retried, s3Client } from './s3-client';
@@ -22,17 +23,16 @@ export class S3BlobStore extends BlobStore {
     this.bucket = config.bucket;
   }
 
-  stream(key: string, range?: ByteRange): Promise<Readable> {
+  protected streamStored(key: string, range?: ByteRange): Promise<Readable> {
     return resumingDownload((done) =>
       this.open(key, (range?.offset ?? 0) + done, range && range.length - done),
     );
   }
 
-  read(key: string, range: ByteRange): Promise<Buffer> {
+  protected readStored(key: string, range: ByteRange): Promise<Buffer> {
     return retried(async () => {
       const bytes = Buffer.concat(await (await this.open(key, range.offset, range.length)).toArray());
-      if (bytes.length !== range.length)
-        throw new Error(`The blob ${key} ends before byte ${range.offset + range.length}.`);
+      if (bytes.length !== range.length) throw endsEarly(key, range);
       return bytes;
     });
   }
