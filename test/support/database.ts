@@ -1,9 +1,11 @@
 import { SiteSecret } from '@larmor/config';
 import { Database, migrate, startEmbeddedPostgres } from '@larmor/db';
+import { sql } from 'kysely';
 import { randomBytes } from 'node:crypto';
 import { cpSync, existsSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { scratchFolder } from './scratch';
+import { waitFor } from './wait';
 
 export const secretOf = (site) => new SiteSecret(readFileSync(join(site, 'site.secret'), 'utf8').trim());
 export const postgresPasswordOf = (site) => secretOf(site).keyedHash('postgres password');
@@ -44,4 +46,12 @@ export function useTestDatabase() {
     await postgres?.stop();
   });
   return handle;
+}
+
+/** Until some transaction waits for a lock that another has. */
+export function untilLockIsAwaited(db) {
+  return waitFor('a transaction to wait', async () => {
+    const { rows } = await sql`SELECT FROM pg_locks WHERE NOT granted`.execute(db);
+    return rows.length > 0;
+  });
 }

@@ -1,6 +1,13 @@
+import { groupBy } from '@larmor/concurrency';
 import { SiteConfig } from '@larmor/config';
 import { Database } from '@larmor/db';
-import { deleteDoomedBlobs, unnamedBlobs } from '@larmor/hierarchy';
+import {
+  deleteDoomedBlobs,
+  dropOutgrownVersions,
+  filesWithOutgrownVersions,
+  unnamedBlobs,
+} from '@larmor/hierarchy';
+import { fileVersionsHeldByJobs } from '@larmor/jobs';
 import { spoolPrefixes } from '@larmor/pacs';
 import { unfinishedRuns } from '@larmor/runs';
 import { BlobStore, EXPORT_WORK_PREFIX, INCOMING_PREFIX, STORED_PREFIX } from '@larmor/storage';
@@ -8,8 +15,10 @@ import { log } from '@larmor/telemetry';
 import { Injectable } from '@nestjs/common';
 
 const BATCH = 1000;
+/** Few, since their project is locked meanwhile. */
+const FILES_AT_ONCE = 100;
 
-/** Deletes blobs that no row names, such as those of a process that died between the write and the commit. */
+/** Drops outgrown versions, and deletes blobs that no row names, such as those of a process that died between the write and the commit. */
 @Injectable()
 export class GarbageService {
   constructor(
@@ -19,7 +28,7 @@ export class GarbageService {
   ) {}
 
   async collect(): Promise<void> {
-    await deleteDoomedBlobs(this.db, this.blobs);
+    await this.dropOutgrown();
     const before = new Date(Date.now() - this.config.tuning.garbageAgeMs);
     let deleted = 0;
     for (const prefix of [STORED_PREFIX, INCOMING_PREFIX, EXPORT_WORK_PREFIX]) {
@@ -32,6 +41,23 @@ export class GarbageService {
       deleted += await this.deleteUnnamed(keys);
     }
     if (deleted > 0) log.info({ deleted }, 'collected garbage');
+  }
+
+  /** The versions of one file, or of any. A rule's event needs none, since a rule skips a version that was replaced. */
+  async dropOutgrown(fileId?: string): Promise<void> {
+    const due = await filesWithOutgrownVersions(this.db, fileId);
+    for (const [projectId, files] of groupBy(due, (file) => file.projectId)) {
+      for (let start = 0; start < files.length; start += FILES_AT_ONCE) {
+        const fileIds = files.slice(start, start + FILES_AT_ONCE).map(({ id }) => id);
+        await this.db.inTransaction((tx) =>
+          dropOutgrownVersions(tx, projectId, fileIds, async () => ({
+            versions: await fileVersionsHeldByJobs(tx, fileIds),
+            pins: await unfinishedRuns(tx, [projectId]),
+          })),
+        );
+      }
+    }
+    await deleteDoomedBlobs(this.db, this.blobs);
   }
 
   private async deleteUnnamed(keys: string[]): Promise<number> {

@@ -16,6 +16,11 @@ export class HierarchyController {
     return this.placer.placeUnit(run_id, unit_id);
   }
 
+  @EventPattern('file.outgrown')
+  onFileOutgrown({ file_id }: EventData<'file.outgrown'>): Promise<void> {
+    return this.collector.dropOutgrown(file_id);
+  }
+
   @EventPattern('maintenance.due')
   onMaintenanceDue(): Promise<void> {
     return this.collector.collect();

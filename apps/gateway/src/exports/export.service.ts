@@ -14,7 +14,7 @@ import {
 import { Database, type Queries } from '@larmor/db';
 import type { ExportItemRow } from '@larmor/exports';
 import { DeletionRefused, requireDeletablePlace } from '@larmor/external-storage';
-import { LIVE, liveContainer, takeSnapshot } from '@larmor/hierarchy';
+import { LIVE, liveContainer, takeSnapshot, tickToPin } from '@larmor/hierarchy';
 import { ExportRules } from '@larmor/patterns';
 import type { RunRow } from '@larmor/runs';
 import type { StorageRow } from '@larmor/storages';
@@ -164,7 +164,7 @@ async function instantOf(
   { project_id: projectId, snapshot_id: id, dry_run }: NewExport,
   label: string,
 ): Promise<{ tick: number; snapshotId?: string }> {
-  if (dry_run && !id) return { tick: (await liveContainer(tx, projectId)).clock };
+  if (dry_run && !id) return { tick: await tickToPin(tx, projectId) };
   const snapshot = await (id
     ? tx.snapshot.findFirst({ where: { id, projectId, ...LIVE } })
     : takeSnapshot(tx, projectId, label));

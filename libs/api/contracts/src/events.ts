@@ -22,6 +22,8 @@ export const EVENT_SCHEMAS = {
   'import.advanced': ofRun,
   'import.completed': z.object({ project_id: id, import_id: id }),
   'file.created': z.object({ project_id: id, file_id: id, version: z.int() }),
+  /** A series has grown, and the grace of its earlier version is over. */
+  'file.outgrown': z.object({ project_id: id, file_id: id }),
   'snapshot.created': z.object({ project_id: id, snapshot_id: id }),
   'export.requested': ofRun,
   /** A batch of an export's files is to be unzipped or de-identified. */
@@ -62,7 +64,7 @@ export const SUBSCRIPTIONS = {
     'maintenance.due',
   ],
   deid: ['series.found'],
-  hierarchy: ['file.staged', 'maintenance.due'],
+  hierarchy: ['file.staged', 'file.outgrown', 'maintenance.due'],
   export: ['export.requested', 'export.selected', 'export.planned', 'export.advanced', 'webhook.due'],
   batch: GEAR_SUBSCRIPTIONS,
   dataset: DATASET_SUBSCRIPTIONS,

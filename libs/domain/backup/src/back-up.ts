@@ -3,7 +3,13 @@
 import { inParallel } from '@larmor/concurrency';
 import { VERSION } from '@larmor/contracts';
 import { atOneInstant, isFromNewerRelease, type Instant } from '@larmor/db';
-import { EXPORT_WORK_PREFIX, INCOMING_PREFIX, openBlobStore, type BlobStore } from '@larmor/storage';
+import {
+  EXPORT_WORK_PREFIX,
+  INCOMING_PREFIX,
+  JOINED_PREFIX,
+  openBlobStore,
+  type BlobStore,
+} from '@larmor/storage';
 import { randomUUID } from 'node:crypto';
 import { stat } from 'node:fs/promises';
 import { join } from 'node:path';
@@ -27,13 +33,17 @@ export interface BackupResult {
 
 interface Named {
   key: string;
-  kind: string;
+  /** It is of a file or a gear, rather than of work under way. */
+  lasting: boolean;
   size: string;
   hash: string;
 }
 
 const ATTEMPTS = 50;
-const NAMED_BLOBS = "SELECT key, kind, size, hash FROM named_blob ORDER BY kind = 'file'";
+/** Each stored blob once, however many rows share it. A joined blob is in its parts. Those that may soon go are first. */
+const NAMED_BLOBS = `
+  SELECT key, bool_or(kind IN ('file', 'part', 'gear')) AS lasting, size, hash FROM named_blob
+  WHERE NOT starts_with(key, '${JOINED_PREFIX}') GROUP BY key, size, hash ORDER BY bool_or(kind = 'file')`;
 
 /** What no row names blob by blob. Only a spool holds anything that could not be made again. */
 const FOLDERS = `
@@ -101,12 +111,12 @@ class Copier {
       for await (const { key } of this.source.list(prefix)) if (await this.copy(key)) loose.add(key);
       if (vital && loose.size === before && !isExcused(prefix)) isWhole = false;
     }
-    await inParallel(instant.rows<Named>(NAMED_BLOBS), 8, async ({ key, kind, size, hash }) => {
+    await inParallel(instant.rows<Named>(NAMED_BLOBS), 8, async ({ key, lasting, size, hash }) => {
       blobs++;
       if ((await stat(join(this.folder, STORE, key)).catch(() => undefined))?.size === Number(size)) return;
       const copied = await this.copy(key);
       if (!copied && !isExcused(key)) isWhole = false;
-      else if (copied !== hash && (copied || kind === 'file' || kind === 'gear')) this.damaged.add(key);
+      else if (copied !== hash && (copied || lasting)) this.damaged.add(key);
     });
     return isWhole ? { blobs, loose } : undefined;
   }

@@ -25,10 +25,10 @@ const AT_ONCE = { blobs: 500, bytes: 2 ** 30 };
 /** A blob that is done with is deleted just before or after its row is. */
 const SETTLE_MS = 1000;
 
-/** The next few after the cursor, in the order of their keys. */
+/** The next few after the cursor, in the order of their keys. Parts are read as the versions that they make up. */
 export async function verifySome(db: Queries, blobs: BlobStore, cursor = ''): Promise<Verification> {
   const named = await db.$queryRaw<NamedBlob[]>`
-    WITH next AS (SELECT * FROM named_blob WHERE key > ${cursor} ORDER BY key LIMIT ${AT_ONCE.blobs}),
+    WITH next AS (SELECT * FROM named_blob WHERE key > ${cursor} AND kind <> 'part' ORDER BY key LIMIT ${AT_ONCE.blobs}),
       share AS (SELECT *, sum(size) OVER (ORDER BY key) - size AS before FROM next)
     SELECT key, kind, share.id, share.version, share.size::float8, share.hash,
       (file.id IS NULL OR (file."blobKey", file.size, file.hash) = (key, share.size, share.hash)) AS agrees,

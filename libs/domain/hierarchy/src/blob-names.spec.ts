@@ -1,9 +1,7 @@
 import { newBlobKey, openBlobStore } from '@larmor/storage';
-import { sql } from 'kysely';
 import { randomUUID } from 'node:crypto';
-import { useTestDatabase } from '../../../../test/support/database';
+import { untilLockIsAwaited, useTestDatabase } from '../../../../test/support/database';
 import { scratchFolder } from '../../../../test/support/scratch';
-import { waitFor } from '../../../../test/support/wait';
 import { deleteDoomedBlobs, holdFileVersions, unnamedBlobs } from './blob-names';
 import { createContainer, createGroup } from './container-writes';
 import { eraseDeleted, eraseSubjects } from './erase';
@@ -52,12 +50,6 @@ async function survivesSweep({ blobKey }) {
   );
 }
 
-const someoneWaits = () =>
-  waitFor('a transaction to wait', async () => {
-    const { rows } = await sql`SELECT FROM pg_locks WHERE NOT granted`.execute(site.db);
-    return rows.length > 0;
-  });
-
 it('keeps a blob that two files share until both are purged', async () => {
   const [first, second] = [await newSubject(), await newSubject()];
   const file = await storeFile(first);
@@ -77,7 +69,7 @@ it('makes a purge wait for a writer that is about to share the blob', async () =
   await site.db.inTransaction(async (tx) => {
     await share(tx, file, second);
     purging = purge(first);
-    await someoneWaits();
+    await untilLockIsAwaited(site.db);
     expect(await survivesSweep(file)).toBe(true);
   });
   await purging;
@@ -91,7 +83,7 @@ it('gives a writer nothing to share once a purge has begun', async () => {
   await site.db.inTransaction(async (tx) => {
     await erase(tx, first);
     sharing = site.db.inTransaction((other) => share(other, file, second));
-    await someoneWaits();
+    await untilLockIsAwaited(site.db);
   });
   expect(await sharing).toBeUndefined();
   expect(await survivesSweep(file)).toBe(false);

@@ -3,6 +3,7 @@ export * from './blob-names';
 export * from './container-writes';
 export * from './erase';
 export * from './file-writes';
+export * from './growing-series';
 export * from './hierarchy-change';
 export * from './hierarchy.mappers';
 export * from './lookups';

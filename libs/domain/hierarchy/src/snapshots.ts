@@ -2,7 +2,7 @@ import { publish } from '@larmor/bus';
 import type { Container, ContainerType, FileEntry, Page, PageQuery } from '@larmor/contracts';
 import { anyOf, NEWEST_FIRST, newId, NOW, pageOf, type Queries } from '@larmor/db';
 import { NIL as NIL_UUID } from 'uuid';
-import { liveContainer } from './lookups';
+import { tickToPin } from './growing-series';
 import { selectRevisions } from './revision-lookups';
 import type { NodeKind, SnapshotRow } from './tables';
 import { isVisibleTo, type Reader } from './visibility';
@@ -25,11 +25,10 @@ export interface TextPage {
 
 /** Costs the same for any size of project: all changes up to the clock's committed value are committed too. */
 export async function takeSnapshot(tx: Queries, projectId: string, label?: string): Promise<SnapshotRow> {
-  const { clock } = await liveContainer(tx, projectId);
   const values = {
     id: newId(),
     projectId,
-    tick: clock,
+    tick: await tickToPin(tx, projectId),
     label: label ?? `Snapshot ${new Date().toISOString().slice(0, 19)}Z`,
   };
   const snapshot = await tx.insertInto('snapshot').values(values).returningAll().executeTakeFirstOrThrow();

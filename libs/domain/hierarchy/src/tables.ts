@@ -15,6 +15,7 @@ declare module '@larmor/db' {
     file: FileTable;
     file_version: FileVersionTable;
     file_part: FilePartTable;
+    outgrown_version: OutgrownVersionTable;
     instance: InstanceTable;
     dicom_series: DicomSeriesTable;
     revision: RevisionTable;
@@ -113,6 +114,14 @@ export interface FilePartTable {
   blobKey: string;
   size: number;
   hash: string;
+}
+export type FilePartRow = Selectable<FilePartTable>;
+
+/** A version that only marks how far a series had arrived. It is dropped once nothing holds it. */
+export interface OutgrownVersionTable {
+  fileId: string;
+  version: number;
+  keptUntil: Date;
 }
 
 /** A member of the newest version of a series zip. */

@@ -1,6 +1,7 @@
 import { publish } from '@larmor/bus';
-import type { JsonObject } from '@larmor/contracts';
+import { conflict, type JsonObject } from '@larmor/contracts';
 import { insertRows, type Queries } from '@larmor/db';
+import { isAnyDropped } from '@larmor/hierarchy';
 import { createHash, randomUUID } from 'node:crypto';
 import { v7 as uuidv7 } from 'uuid';
 import type { JobInputRow, JobRow } from './tables';
@@ -33,6 +34,13 @@ const ROWS_AT_ONCE = 2000;
 
 /** Returns their ids, in order. */
 export async function queueJobs(tx: Queries, jobs: NewJob[]): Promise<string[]> {
+  if (
+    await isAnyDropped(
+      tx,
+      jobs.flatMap(({ inputs }) => inputs),
+    )
+  )
+    throw conflict('A series among the inputs has grown since it was chosen. Choose the inputs again.');
   const all = jobs.map((job) => ({ ...job, id: uuidv7(), fingerprint: fingerprintOf(job) }));
   for (let start = 0; start < all.length; start += ROWS_AT_ONCE) {
     const some = all.slice(start, start + ROWS_AT_ONCE);

@@ -16,3 +16,11 @@ CREATE OR REPLACE VIEW named_blob (key, kind, id, version, size, hash) AS
   UNION ALL SELECT "blobKey", 'import', "runId", NULL, size, hash FROM upload WHERE "blobKey" IS NOT NULL
   UNION ALL SELECT "blobKey", 'transfer', "transferId", NULL, size, hash FROM transfer_batch
   UNION ALL SELECT "blobKey", 'job', "jobId", NULL, size, hash FROM job_output WHERE "blobKey" IS NOT NULL;
+
+CREATE TABLE outgrown_version (
+  "fileId" uuid NOT NULL,
+  version integer NOT NULL,
+  "keptUntil" timestamptz(3) NOT NULL,
+  PRIMARY KEY ("fileId", version),
+  FOREIGN KEY ("fileId", version) REFERENCES file_version ON DELETE CASCADE
+);
