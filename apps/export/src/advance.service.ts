@@ -1,10 +1,13 @@
 import { SiteSecret } from '@larmor/config';
 import { LIMITS, type ExportOptions } from '@larmor/contracts';
-import { Database, Prisma } from '@larmor/db';
+import { Database } from '@larmor/db';
 import {
   abandonExport,
   completeExportIfSettled,
-  hasPendingExportItems,
+  forgetPreparations,
+  hasExportItems,
+  hasUnpreparedFiles,
+  plannedPaths,
   recordExportOutcomes,
 } from '@larmor/exports';
 import {
@@ -13,7 +16,7 @@ import {
   requireDeletableContent,
   type ExternalStorage,
 } from '@larmor/external-storage';
-import { lockRun, type RunRow } from '@larmor/runs';
+import { getRun, lockRun, type RunRow } from '@larmor/runs';
 import { BlobStore } from '@larmor/storage';
 import { isLastingFault, openPlace, storagePlaceOf } from '@larmor/storages';
 import { Injectable } from '@nestjs/common';
@@ -22,7 +25,6 @@ import { workPrefix } from './units';
 
 /** A write that has not moved for this long was interrupted. A younger one may be another export's. */
 const STALLED_MS = 5 * 60_000;
-const PATHS_AT_ONCE = 10_000;
 
 /** Takes an export's next step, once all the work of the last one is done. */
 @Injectable()
@@ -35,7 +37,7 @@ export class AdvanceService {
   ) {}
 
   async advance(runId: string): Promise<void> {
-    const run = await this.db.run.findUniqueOrThrow({ where: { id: runId }, include: { storage: true } });
+    const run = await getRun(this.db, runId);
     if (run.finishedAt) return this.clearWork(runId);
     const place = await storagePlaceOf(this.db, run);
     try {
@@ -52,16 +54,13 @@ export class AdvanceService {
   }
 
   private async planIfPrepared(run: RunRow, storage?: ExternalStorage): Promise<void> {
-    const unprepared = await this.db.exportPreparation.findFirst({
-      where: { runId: run.id, result: { equals: Prisma.DbNull } },
-    });
-    if (!run.announced || unprepared) return;
+    if (!run.announced || (await hasUnpreparedFiles(this.db, run.id))) return;
     if (storage && (run.options as ExportOptions).delete_extra) await requireDeletableContent(storage);
     await this.planner.plan(run.id);
   }
 
   private async finishIfDelivered(run: RunRow, storage?: ExternalStorage): Promise<void> {
-    if (await hasPendingExportItems(this.db, run.id)) return;
+    if (await hasExportItems(this.db, run.id, 'pending')) return;
     const { delete_extra } = run.options as ExportOptions;
     if (storage && !run.dryRun)
       await storage.deleteUnfinished(new Date(Date.now() - (delete_extra ? 0 : STALLED_MS)));
@@ -74,21 +73,9 @@ export class AdvanceService {
     { id: runId, options, dryRun }: RunRow,
     storage: ExternalStorage,
   ): Promise<void> {
-    if ((await this.db.exportItem.count({ where: { runId, status: 'failed' } })) > 0)
+    if (await hasExportItems(this.db, runId, 'failed'))
       throw new DeletionRefused('some files could not be exported');
-    const planned = new Set<string>();
-    for (let after: number | undefined = 0; after !== undefined;) {
-      const where: Prisma.ExportItemWhereInput = { runId, id: { gt: after }, unitId: { not: null } };
-      const rows = await this.db.exportItem.findMany({
-        where,
-        select: { id: true, path: true },
-        orderBy: { id: 'asc' },
-        take: PATHS_AT_ONCE,
-      });
-      for (const { path } of rows) planned.add(path);
-      after = rows.at(-1)?.id;
-    }
-
+    const planned = await plannedPaths(this.db, runId);
     const extras = await findExtras(storage, planned, (options as ExportOptions).max_deletions);
     while (extras.length > 0) {
       const deleted = extras.splice(0, LIMITS.pageSize);
@@ -100,6 +87,6 @@ export class AdvanceService {
 
   private async clearWork(runId: string): Promise<void> {
     await this.blobs.deletePrefix(workPrefix(runId));
-    await this.db.exportPreparation.deleteMany({ where: { runId } });
+    await forgetPreparations(this.db, runId);
   }
 }

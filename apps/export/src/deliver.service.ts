@@ -2,8 +2,9 @@ import { inParallel } from '@larmor/concurrency';
 import { SiteSecret } from '@larmor/config';
 import type { ExportOptions, ExportOutcome } from '@larmor/contracts';
 import { Database } from '@larmor/db';
-import { contentOfItem, recordExportOutcomes, toDeliverable, type ExportItemRow } from '@larmor/exports';
+import { contentOfItem, pendingItemsOfUnit, recordExportOutcomes, toDeliverable, type ExportItemRow } from '@larmor/exports';
 import { decide, write } from '@larmor/external-storage';
+import { getRun } from '@larmor/runs';
 import { BlobStore } from '@larmor/storage';
 import { openPlace, storagePlaceOf } from '@larmor/storages';
 import { Injectable } from '@nestjs/common';
@@ -23,7 +24,7 @@ export class DeliverService {
   ) {}
 
   async deliver(runId: string, unitId: string): Promise<void> {
-    const run = await this.db.run.findUniqueOrThrow({ where: { id: runId }, include: { storage: true } });
+    const run = await getRun(this.db, runId);
     if (run.status === 'running' && run.pacsNodeId) return this.sender.send(run, run.pacsNodeId, unitId);
     const place = await storagePlaceOf(this.db, run);
     if (run.status !== 'running' || !place) return;
@@ -38,10 +39,7 @@ export class DeliverService {
     };
 
     for (;;) {
-      const rows = await this.db.exportItem.findMany({
-        where: { runId, unitId, status: 'pending' },
-        take: ITEMS_A_ROUND,
-      });
+      const rows = await pendingItemsOfUnit(this.db, runId, unitId, ITEMS_A_ROUND);
       if (rows.length === 0) return;
       const outcomes: ExportOutcome[] = [];
       await inParallel(

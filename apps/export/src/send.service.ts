@@ -11,9 +11,9 @@ import {
   type Declined,
   type OutgoingInstance,
 } from '@larmor/dicom-net';
-import { abandonExport, recordExportOutcomes, type ExportItemRow } from '@larmor/exports';
+import { abandonExport, pendingItemsOfUnit, recordExportOutcomes, type ExportItemRow } from '@larmor/exports';
 import { packedSource } from '@larmor/imports';
-import { allows, peerOf, webPeerOf, type PacsNodeRow } from '@larmor/pacs';
+import { allowsProject, getNode, peerOf, webPeerOf, type PacsNodeRow } from '@larmor/pacs';
 import { lockRun, type RunRow } from '@larmor/runs';
 import { BlobStore } from '@larmor/storage';
 import { Injectable } from '@nestjs/common';
@@ -40,12 +40,7 @@ export class SendService {
   async send({ id: runId, projectId, dryRun }: RunRow, nodeId: string, unitId: string): Promise<void> {
     try {
       for (;;) {
-        const where = { runId, unitId, status: 'pending' as const };
-        const rows = await this.db.exportItem.findMany({
-          where,
-          orderBy: { id: 'asc' },
-          take: ITEMS_A_ROUND,
-        });
+        const rows = await pendingItemsOfUnit(this.db, runId, unitId, ITEMS_A_ROUND);
         if (rows.length === 0) return;
         const outcomes: ExportOutcome[] = [];
         await this.sendRound(await this.allowedNode(nodeId, projectId), rows, outcomes, dryRun).finally(() =>
@@ -61,9 +56,8 @@ export class SendService {
   }
 
   private async allowedNode(id: string, projectId: string): Promise<PacsNodeRow> {
-    const node = await this.db.pacsNode.findUniqueOrThrow({ where: { id } });
-    const project = await this.db.container.findUniqueOrThrow({ where: { id: projectId } });
-    if (node.deletedAt || !allows(node, 'export', project))
+    const node = await getNode(this.db, id);
+    if (node.deletedAt || !(await allowsProject(this.db, node, 'export', projectId)))
       throw new PeerError('The project may no longer export to this PACS.', true);
     return node;
   }
@@ -91,9 +85,8 @@ export class SendService {
     }
   }
 
-  private async describe(row: ExportItemRow): Promise<Outgoing | ExportOutcome> {
-    const [id, size] = [Number(row.id), Number(row.size)];
-    const source = packedSource(this.blobs, row.blobKey ?? '', { offset: Number(row.offset), size });
+  private async describe({ id, blobKey, offset, size }: ExportItemRow): Promise<Outgoing | ExportOutcome> {
+    const source = packedSource(this.blobs, blobKey ?? '', { offset, size });
     if (!looksLikeDicom(await readHead(source, SNIFF_BYTES))) return { id, ...NOT_DICOM };
     try {
       return { id, size, ...(await describeOutgoing(source)) };

@@ -21,8 +21,4 @@ export class Units {
     [this.files, this.bytes] = [this.files + 1, this.bytes + size];
     return this.ids.at(-1) ?? '';
   }
-
-  events(runId: string): { run_id: string; unit_id: string }[] {
-    return this.ids.map((unit_id) => ({ run_id: runId, unit_id }));
-  }
 }

@@ -1,5 +1,6 @@
 // Turns each file of a snapshot into the items of an export: itself or its members, and its sidecar.
 import type { ExportOptions } from '@larmor/contracts';
+import type { Output, Preparation, Rebuilt } from '@larmor/exports';
 import type { Verdict } from '@larmor/intake';
 import {
   ExportRules,
@@ -10,7 +11,6 @@ import {
   type ExportContext,
 } from '@larmor/patterns';
 import { UniqueNames, withinOneLevel } from '@larmor/text';
-import type { Output, Preparation, Rebuilt } from '../prepare/prepare-task';
 import { numberedLabel, type SnapshotFile } from '../snapshot-walk';
 import { PathClaims } from './path-claims';
 

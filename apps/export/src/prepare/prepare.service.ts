@@ -1,14 +1,20 @@
-import { publish } from '@larmor/bus';
 import { SiteConfig } from '@larmor/config';
 import type { ExportOptions } from '@larmor/contracts';
-import { Database, insertRows, type Queries } from '@larmor/db';
+import { Database, type Queries } from '@larmor/db';
+import { addPreparations, announceSelection, recordPreparations, unpreparedFilesOf, type Preparation, type UnpreparedFile } from '@larmor/exports';
 import { ExportRules, type CompiledExportRule } from '@larmor/patterns';
-import { lockRun, type RunRow } from '@larmor/runs';
+import { findProfile, type DeidProfileRow } from '@larmor/profiles';
+import { getRun, lockRun, type RunRow } from '@larmor/runs';
 import { ThreadPool } from '@larmor/threads';
 import { Injectable, type OnModuleDestroy } from '@nestjs/common';
 import { walkSnapshot } from '../snapshot-walk';
 import { Units } from '../units';
-import type { Preparation, PrepareTask } from './prepare-task';
+
+export interface PrepareTask {
+  runId: string;
+  profile: DeidProfileRow | null;
+  files: UnpreparedFile[];
+}
 
 @Injectable()
 export class PrepareService implements OnModuleDestroy {
@@ -24,31 +30,20 @@ export class PrepareService implements OnModuleDestroy {
     await this.db.inTransaction(async (tx) => {
       const run = await lockRun(tx, runId);
       if (run.status !== 'pending' || run.announced) return;
-      await publish(tx, 'export.selected', (await recordWhatToPrepare(tx, run)).events(runId));
-      await publish(tx, 'export.advanced', { run_id: runId });
-      await tx.run.updateMany({ where: { id: runId }, data: { announced: true } });
+      await announceSelection(tx, runId, (await recordWhatToPrepare(tx, run)).ids);
     });
   }
 
   async prepare(runId: string, unitId: string): Promise<void> {
-    const run = await this.db.run.findUniqueOrThrow({ where: { id: runId }, include: { deidProfile: true } });
-    const files = await this.db.$queryRaw<PrepareTask['files']>`
-      SELECT "fileId", name, unzip, "blobKey", size::float8, hash
-      FROM export_preparation JOIN file_version USING ("fileId", version)
-      WHERE "runId" = ${runId}::uuid AND "unitId" = ${unitId}::uuid AND result IS NULL`;
-    if (run.status !== 'pending' || files.length === 0) return;
+    const { status, deidProfileId } = await getRun(this.db, runId);
+    const files = await unpreparedFilesOf(this.db, runId, unitId);
+    if (status !== 'pending' || files.length === 0) return;
+    const profile = deidProfileId ? await findProfile(this.db, deidProfileId) : null;
+    if (profile === undefined) throw new Error("The export's profile is gone.");
     this.pool ??= new ThreadPool('prepare', this.config);
-    const results = await this.pool.run({ runId, profile: run.deidProfile, files });
-
-    const rows = JSON.stringify(files.map(({ fileId }, index) => ({ fileId, result: results[index] })));
-    await this.db.inTransaction(async (tx) => {
-      await lockRun(tx, runId);
-      await tx.$executeRaw`
-        UPDATE export_preparation p SET result = done.result
-        FROM jsonb_to_recordset(${rows}::jsonb) AS done("fileId" uuid, result jsonb)
-        WHERE p."runId" = ${runId}::uuid AND p."fileId" = done."fileId" AND p.result IS NULL`;
-      await publish(tx, 'export.advanced', { run_id: runId });
-    });
+    const prepared = await this.pool.run({ runId, profile, files });
+    const results = files.map(({ fileId }, index) => ({ fileId, result: prepared[index] }));
+    await this.db.inTransaction((tx) => recordPreparations(tx, runId, results));
   }
 
   async onModuleDestroy(): Promise<void> {
@@ -70,7 +65,7 @@ async function recordWhatToPrepare(tx: Queries, run: RunRow): Promise<Units> {
       const { id: fileId, version, name, size } = file;
       return { runId: run.id, fileId, version, name, unzip: unzips(rule, name), unitId: units.assign(size) };
     });
-    await insertRows(tx, 'export_preparation', data);
+    await addPreparations(tx, data);
   }
   return units;
 }

@@ -2,6 +2,7 @@
 import { listZip, openZipMember, ZipError, zipMemberStart } from '@larmor/archive';
 import { Allowance, DEID_LIMITS, neutralName, type Deidentifier } from '@larmor/deid';
 import { readChunks, type ByteSource } from '@larmor/dicom';
+import type { Output, Preparation, Rebuilt } from '@larmor/exports';
 import {
   describeUpload,
   dicomDefaults,
@@ -18,7 +19,7 @@ import { withinOneLevel } from '@larmor/text';
 import { threadContext } from '@larmor/threads';
 import { createHash, randomUUID } from 'node:crypto';
 import { workPrefix } from '../units';
-import type { Output, Preparation, PrepareTask, Rebuilt } from './prepare-task';
+import type { PrepareTask } from './prepare.service';
 
 const STORED = 0;
 

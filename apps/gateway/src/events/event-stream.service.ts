@@ -1,6 +1,7 @@
-import { toEvent, type PublicEventRow } from '@larmor/bus';
+import { findPublicEvents, readPublicEvents, toEvent, type PublicEventRow } from '@larmor/bus';
 import { eventTypesSchema, idSchema, Problem, PUBLIC_EVENT_TYPES, type EventQuery } from '@larmor/contracts';
 import { Database } from '@larmor/db';
+import { dispatchEvents } from '@larmor/webhooks';
 import { Injectable, type OnModuleDestroy } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
 import { once } from 'node:events';
@@ -36,7 +37,7 @@ export class EventStreamService implements OnModuleDestroy {
   ) {}
 
   async stream(caller: Caller, query: EventQuery, reply: FastifyReply): Promise<void> {
-    if (query.project) await this.access.project(caller, 'read data', query.project);
+    const project = query.project ? await this.access.project(caller, 'read data', query.project) : undefined;
     const lastSeen = reply.request.headers['last-event-id'];
     const types = query.types
       ? parseInput(
@@ -61,7 +62,7 @@ export class EventStreamService implements OnModuleDestroy {
         this.callers
           .identify(caller.credential)
           .catch((error: Error) => (error instanceof Problem ? undefined : Promise.reject(error))),
-      projectId: query.project,
+      projectId: project?.id,
       types,
     };
     await reply
@@ -80,12 +81,10 @@ export class EventStreamService implements OnModuleDestroy {
 
   private async positionOf(after?: string): Promise<number> {
     if (after === 'start') return 0;
-    if (after === undefined) return this.feed.catchUp();
-    // A webhook or JetStream may have brought it before it was numbered.
-    await this.feed.catchUp();
-    const event = idSchema.safeParse(after).success
-      ? await this.db.publicEvent.findUnique({ where: { id: after } })
-      : null;
+    // Also for a named event, since a webhook or JetStream may have brought it before it was numbered.
+    const last = await dispatchEvents(this.db);
+    if (after === undefined) return last;
+    const [event] = idSchema.safeParse(after).success ? await findPublicEvents(this.db, [after]) : [];
     if (!event?.position)
       throw new Problem(
         410,
@@ -122,15 +121,8 @@ export class EventStreamService implements OnModuleDestroy {
     upTo: number,
   ): Promise<PublicEventRow[]> {
     const readable = caller.siteAdmin ? undefined : await this.access.projectIds(caller);
-    return this.db.publicEvent.findMany({
-      where: {
-        position: { gt: after, lte: upTo },
-        type: { in: types },
-        projectId: { equals: projectId, in: readable },
-      },
-      orderBy: { position: 'asc' },
-      take: BATCH,
-    });
+    const projectIds = projectId ? (readable?.filter((id) => id === projectId) ?? [projectId]) : readable;
+    return readPublicEvents(this.db, { after, upTo, types, projectIds, limit: BATCH });
   }
 
   private async nextChange(ending: AbortSignal, limitMs: number): Promise<void> {

@@ -1,8 +1,7 @@
-import { extendCrc, writeTar, ZipWriter } from '@larmor/archive';
+import { writeTar } from '@larmor/archive';
 import { SiteSecret } from '@larmor/config';
 import {
   conflict,
-  LIMITS,
   notFound,
   type ExportOutcomes,
   type Page,
@@ -10,21 +9,15 @@ import {
   type VerifiedItem,
 } from '@larmor/contracts';
 import { Database } from '@larmor/db';
-import { contentOfItem, recordExportOutcomes, toDeliverable, type ExportItemRow } from '@larmor/exports';
-import { verify, wasDelivered } from '@larmor/external-storage';
+import { contentOfItem, deliverAsZip, findItemsWithContent, recordExportOutcomes, verifyDelivered } from '@larmor/exports';
 import { BlobStore } from '@larmor/storage';
 import { openPlace, storagePlaceOf } from '@larmor/storages';
 import { Injectable } from '@nestjs/common';
-import { createHash } from 'node:crypto';
 import { basename } from 'node:path/posix';
 import type { Caller } from '../access/caller';
 import type { Download } from '../http/blob.sender';
-import { BY_SERIAL, within } from '../http/paging';
 import { StorageService } from '../storages/storage.service';
 import { ExportService } from './export.service';
-
-/** A page of verification ends early once it has read this much, so that no request takes long. */
-const VERIFIED_BYTES = 512 * 1024 * 1024;
 
 /** The bytes of an export, for a client that writes them itself, and the check of those that the site wrote. */
 @Injectable()
@@ -39,21 +32,18 @@ export class ExportContentService {
 
   async item(caller: Caller, runId: string, id: number): Promise<Download> {
     await this.requireFetchable(caller, runId);
-    const { blobKey, hash, ...item } = (await this.db.exportItem.findFirst({ where: { id, runId } })) ?? {};
-    if (!blobKey || !hash || !('path' in item)) throw notFound(`This export has no item ${id} with content.`);
-    return { ...item, blobKey, hash, name: basename(item.path) };
+    const [item] = await findItemsWithContent(this.db, runId, [id]);
+    if (!item?.blobKey || !item.hash) throw notFound(`This export has no item ${id} with content.`);
+    return { ...item, blobKey: item.blobKey, hash: item.hash, name: basename(item.path) };
   }
 
   async tar(caller: Caller, runId: string, ids: number[]): Promise<AsyncIterable<Buffer>> {
     await this.requireFetchable(caller, runId);
-    const rows = await this.db.exportItem.findMany({
-      where: { runId, id: { in: ids }, blobKey: { not: null } },
-      orderBy: { id: 'asc' },
-    });
+    const rows = await findItemsWithContent(this.db, runId, ids);
     return writeTar(
       rows.map((row) => ({
         path: String(row.id),
-        size: Number(row.size),
+        size: row.size,
         modified: row.modifiedAt,
         content: contentOfItem(this.blobs, row),
       })),
@@ -62,7 +52,7 @@ export class ExportContentService {
 
   async zip(caller: Caller, runId: string): Promise<AsyncIterable<Buffer>> {
     await this.requireFetchable(caller, runId);
-    return this.zipChunks(runId);
+    return deliverAsZip(this.db, this.blobs, runId);
   }
 
   async recordOutcomes(caller: Caller, runId: string, outcomes: ExportOutcomes): Promise<void> {
@@ -77,20 +67,7 @@ export class ExportContentService {
     const place = storage && (await storagePlaceOf(this.db, { ...run, storageId: storage.id }));
     if (!place || run.dryRun)
       throw conflict('The site did not write this export, so it has nothing to check.');
-    const rows = await this.db.exportItem.findMany(
-      within(BY_SERIAL.slice(query), { runId, hash: { not: null } }),
-    );
-    let bytes = 0;
-    const limit = Math.min(
-      query.limit,
-      rows.findIndex(({ size }) => (bytes += Number(size)) > VERIFIED_BYTES) + 1 || query.limit,
-    );
-    const page = BY_SERIAL.page(rows, { limit }, (row) => ({ ...row, ...toDeliverable(row) }));
-
-    const items: VerifiedItem[] = [];
-    for (const item of page.items.filter(wasDelivered))
-      items.push(await verify(await openPlace(place, this.secret), item));
-    return { ...page, items };
+    return verifyDelivered(this.db, runId, () => openPlace(place, this.secret), query);
   }
 
   private async requireFetchable(caller: Caller, runId: string): Promise<void> {
@@ -103,45 +80,5 @@ export class ExportContentService {
           ? 'The export is still being planned.'
           : 'The export has ended. Start another from its snapshot.',
       );
-  }
-
-  /** Items count as done only once the whole zip is out, so a download that breaks can be started again. */
-  private async *zipChunks(runId: string): AsyncGenerator<Buffer> {
-    const zip = new ZipWriter();
-    const ids: number[] = [];
-    for (;;) {
-      const where = { runId, status: 'pending' as const, id: { gt: ids.at(-1) ?? 0 } };
-      const rows = await this.db.exportItem.findMany({
-        where,
-        orderBy: { id: 'asc' },
-        take: LIMITS.pageSize,
-      });
-      if (rows.length === 0) break;
-      for (const row of rows) {
-        yield* zip.member(
-          { name: row.path, size: Number(row.size), crc: await this.checkedCrc(row) },
-          contentOfItem(this.blobs, row),
-        );
-        ids.push(Number(row.id));
-      }
-    }
-    // An export that was cancelled meanwhile must not look like a whole zip.
-    if ((await this.db.run.count({ where: { id: runId, status: 'running' } })) === 0)
-      throw conflict('The export has ended.');
-    yield* zip.end();
-    const outcomes = ids.map((id) => ({ id, status: 'done' as const }));
-    await this.db.inTransaction((tx) => recordExportOutcomes(tx, runId, { outcomes, deleted: [] }));
-  }
-
-  private async checkedCrc(row: ExportItemRow): Promise<number> {
-    const hash = createHash('sha256');
-    let crc = 0;
-    for await (const chunk of contentOfItem(this.blobs, row)) {
-      hash.update(chunk);
-      crc = extendCrc(crc, chunk);
-    }
-    if (hash.digest('hex') !== row.hash)
-      throw new Error(`The blob ${row.blobKey} does not match its checksum.`);
-    return crc;
   }
 }

@@ -1,8 +1,6 @@
-import { publish } from '@larmor/bus';
 import { SiteSecret } from '@larmor/config';
 import {
   badRequest,
-  notFound,
   type Export,
   type ExportItem,
   type ExportOptions,
@@ -11,17 +9,17 @@ import {
   type Page,
   type ProjectQuery,
 } from '@larmor/contracts';
-import { Database, type Queries } from '@larmor/db';
-import type { ExportItemRow } from '@larmor/exports';
+import { Database, mapPage } from '@larmor/db';
+import { countDeletions, listExportItems, requestExport } from '@larmor/exports';
 import { DeletionRefused, requireDeletablePlace } from '@larmor/external-storage';
-import { LIVE, liveContainer, takeSnapshot, tickToPin } from '@larmor/hierarchy';
+import { findSnapshot } from '@larmor/hierarchy';
 import { ExportRules } from '@larmor/patterns';
-import type { RunRow } from '@larmor/runs';
-import type { StorageRow } from '@larmor/storages';
+import { findProfile } from '@larmor/profiles';
+import { importedPlaces, type RunRow } from '@larmor/runs';
+import { findStorage, type StorageRow } from '@larmor/storages';
 import { Injectable } from '@nestjs/common';
 import { AccessService } from '../access/access.service';
 import type { Caller } from '../access/caller';
-import { BY_SERIAL } from '../http/paging';
 import { PacsService } from '../pacs/pacs.service';
 import { profileRow } from '../profiles/profile-row';
 import { StorageService } from '../storages/storage.service';
@@ -69,21 +67,17 @@ export class ExportService {
       const profile =
         newProfile &&
         (await tx.deidProfile.create({ data: { ...newProfile, version: 0, retiredAt: new Date() } }));
-      const settings = {
+      return requestExport(tx, {
+        projectId: project.id,
+        ownerId: caller.id,
         label,
         description,
         options,
-        dryRun: options.dry_run,
+        snapshotId: snapshot_id,
         storageId: storage?.id,
         pacsNodeId: pacs?.id,
         deidProfileId: profile?.id ?? earlier?.deidProfileId,
-      };
-      const instant = await instantOf(tx, request, label);
-      const created = await tx.run.create({
-        data: { kind: 'export', projectId, ownerId: caller.id, ...settings, ...instant },
       });
-      await publish(tx, 'export.requested', { run_id: created.id });
-      return created;
     });
     return this.describe(run);
   }
@@ -101,8 +95,8 @@ export class ExportService {
   }
 
   async listItems(caller: Caller, runId: string, query: ItemQuery): Promise<Page<ExportItem>> {
-    const rows = await this.runs.items<ExportItemRow>(await this.owned(caller, runId), query);
-    return BY_SERIAL.page(rows, query, (row) => ({
+    await this.owned(caller, runId);
+    return mapPage(await listExportItems(this.db, runId, query), (row) => ({
       ...toRunItem(row),
       version: row.version,
       sha256: row.hash,
@@ -115,9 +109,9 @@ export class ExportService {
   }
 
   private async requireDeletable({ location }: StorageRow, prefix?: string): Promise<void> {
-    const sources = await this.db.$queryRaw<{ url: string; prefix: string }[]>`
-      SELECT DISTINCT location AS url, coalesce(options->>'prefix', '') AS prefix
-      FROM run JOIN storage ON storage.id = "storageId" WHERE run.kind = 'import' AND NOT "dryRun"`;
+    const sources: { url: string; prefix: string }[] = [];
+    for (const { storageId, prefix } of await importedPlaces(this.db))
+      sources.push({ url: (await findStorage(this.db, storageId))!.location, prefix });
     try {
       requireDeletablePlace({ url: location, prefix }, sources);
     } catch (error) {
@@ -128,17 +122,15 @@ export class ExportService {
   private async describe(run: RunRow): Promise<Export> {
     const { id: runId, snapshotId, deidProfileId } = run;
     const options = run.options as ExportOptions;
+    const snapshot = snapshotId ? await findSnapshot(this.db, snapshotId) : undefined;
+    const profile = deidProfileId ? await findProfile(this.db, deidProfileId) : undefined;
     return {
       ...(await this.runs.summarise(run)),
       options,
       snapshot_id: snapshotId,
-      snapshot_altered:
-        snapshotId !== null &&
-        (await this.db.snapshot.count({ where: { id: snapshotId, alteredAt: { not: null } } })) > 0,
-      deid_profile: deidProfileId
-        ? await this.db.deidProfile.findUnique({ where: { id: deidProfileId }, select: { name: true } })
-        : null,
-      deleted: options.delete_extra ? await this.db.exportItem.count({ where: { runId, extra: true } }) : 0,
+      snapshot_altered: Boolean(snapshot?.alteredAt),
+      deid_profile: profile ? { name: profile.name } : null,
+      deleted: options.delete_extra ? await countDeletions(this.db, runId) : 0,
     };
   }
 }
@@ -156,18 +148,4 @@ function rulesForPacs({
       'An export to a PACS takes no storage, --prefix, --overwrite, --delete-extra or --metadata.',
     );
   return rules.map((rule) => ({ ...rule, unzip: true }));
-}
-
-/** A dry run reads the project's clock as a snapshot would, but leaves none behind. */
-async function instantOf(
-  tx: Queries,
-  { project_id: projectId, snapshot_id: id, dry_run }: NewExport,
-  label: string,
-): Promise<{ tick: number; snapshotId?: string }> {
-  if (dry_run && !id) return { tick: await tickToPin(tx, projectId) };
-  const snapshot = await (id
-    ? tx.snapshot.findFirst({ where: { id, projectId, ...LIVE } })
-    : takeSnapshot(tx, projectId, label));
-  if (!snapshot) throw notFound(`This project has no snapshot with id ${id}.`);
-  return { tick: snapshot.tick, snapshotId: snapshot.id };
 }

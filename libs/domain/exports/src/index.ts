@@ -1,4 +1,7 @@
 // Exports: what they prepare and write, and their reports.
-export type * from './tables';
+export * from './export-content';
 export * from './export-items';
 export * from './export-state';
+export * from './preparations';
+export type * from './tables';
+export * from './withdraw';

@@ -1,5 +1,6 @@
 import type { ItemStatus } from '@larmor/contracts';
 import type { Json } from '@larmor/db';
+import type { Verdict } from '@larmor/intake';
 import type { Generated, Selectable } from 'kysely';
 
 declare module '@larmor/db' {
@@ -40,6 +41,22 @@ export interface ExportPreparationTable {
   name: string;
   unzip: boolean;
   unitId: string;
-  result: Json<unknown> | null;
+  result: Json<Preparation> | null;
 }
 export type ExportPreparationRow = Selectable<ExportPreparationTable>;
+
+export interface Output {
+  /** Its path in the archive, if it was unzipped. */
+  member?: string;
+  blobKey: string;
+  offset: number;
+  size: number;
+  hash: string;
+}
+
+/** What a file and its parents are known by once a further profile has been applied. */
+export type Rebuilt = Partial<Record<'subject' | 'session' | 'acquisition', { label?: string }>> & {
+  file: { name: string };
+};
+
+export type Preparation = Verdict | { outputs: Output[]; warnings: string[]; rebuilt?: Rebuilt };

@@ -1,5 +1,6 @@
 import type { Page, PageQuery } from '@larmor/contracts';
 import { anyOf, NEWEST_FIRST, pageOf, type Queries } from '@larmor/db';
+import { sql } from 'kysely';
 import type { RunRow } from './tables';
 
 export function findRun(db: Queries, id: string): Promise<RunRow | undefined> {
@@ -54,5 +55,20 @@ export function runsOfPullRequests(db: Queries, requestIds: number[]): Promise<R
     .selectAll()
     .where('pullRequestId', '=', anyOf(requestIds))
     .orderBy('id')
+    .execute();
+}
+
+/** Every place in a registered storage that has been imported from. */
+export function importedPlaces(db: Queries): Promise<{ storageId: string; prefix: string }[]> {
+  return db
+    .selectFrom('run')
+    .select(({ ref }) => [
+      ref('storageId').$notNull().as('storageId'),
+      sql<string>`coalesce(options->>'prefix', '')`.as('prefix'),
+    ])
+    .distinct()
+    .where('kind', '=', 'import')
+    .where('dryRun', '=', false)
+    .where('storageId', 'is not', null)
     .execute();
 }

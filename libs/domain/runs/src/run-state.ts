@@ -23,6 +23,11 @@ export function startRun(tx: Queries, id: string, deidProfileId?: string | null)
   return update(tx, id, { status: 'running', deidProfileId, listedUpTo: null, finishedAt: null });
 }
 
+/** Its units of work are all known, and their events are published. */
+export async function markRunAnnounced(tx: Queries, id: string): Promise<void> {
+  await update(tx, id, { announced: true });
+}
+
 export async function addRunWarnings(tx: Queries, id: string, warnings: string[]): Promise<void> {
   if (warnings.length > 0) await update(tx, id, { warnings: sql`warnings || ${warnings}::text[]` });
 }

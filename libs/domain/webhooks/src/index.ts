@@ -1,3 +1,5 @@
 // Webhooks and their deliveries.
+export * from './deliveries';
+export * from './dispatch-events';
 export type * from './tables';
 export * from './webhooks';

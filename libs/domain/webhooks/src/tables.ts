@@ -1,3 +1,4 @@
+import type { DeliveryAttempt, WebhookDelivery } from '@larmor/contracts';
 import type { DefaultedJson } from '@larmor/db';
 import type { Generated, Selectable } from 'kysely';
 
@@ -27,8 +28,8 @@ export interface WebhookDeliveryTable {
   id: Generated<number>;
   webhookId: string;
   eventId: string;
-  status: Generated<string>;
-  attempts: DefaultedJson<unknown>;
+  status: Generated<WebhookDelivery['status']>;
+  attempts: DefaultedJson<DeliveryAttempt[]>;
   /** Set while it is pending. */
   nextAt: Generated<Date | null>;
 }

@@ -1,14 +1,38 @@
-import { publish } from '@larmor/bus';
-import type { Queries } from '@larmor/db';
+import { lockNumbering } from '@larmor/bus';
+import type { SiteSecret } from '@larmor/config';
+import type { NewWebhook, Page, PageQuery } from '@larmor/contracts';
+import { BY_ID, newId, pageOf, type Database, type Queries } from '@larmor/db';
+import { randomBytes } from 'node:crypto';
+import { dispatchEvents } from './dispatch-events';
+import type { WebhookRow } from './tables';
 
-/** Has an event come when the webhook's next delivery is due, unless one will come by then anyway. */
-export async function wakeWebhook(tx: Queries, id: string): Promise<void> {
-  // Locked first, so that the next statement sees the deliveries of whoever held it before.
-  await tx.$executeRaw`SELECT FROM webhook WHERE id = ${id}::uuid FOR NO KEY UPDATE`;
-  const [woken] = await tx.$queryRaw<{ wakeAt: Date }[]>`
-    UPDATE webhook SET "wakeAt" = greatest(due.at, "busyUntil")
-    FROM (SELECT min("nextAt") AS at FROM webhook_delivery WHERE "webhookId" = ${id}::uuid AND "nextAt" IS NOT NULL) due
-    WHERE id = ${id}::uuid AND due.at IS NOT NULL AND ("wakeAt" IS NULL OR "wakeAt" > greatest(due.at, "busyUntil"))
-    RETURNING "wakeAt"`;
-  if (woken) await publish(tx, 'webhook.due', { webhook_id: id }, woken.wakeAt);
+/** Returns its signing secret too, which is shown this once. */
+export async function addWebhook(
+  db: Database,
+  secret: SiteSecret,
+  { url, types, container_id: containerId }: NewWebhook,
+): Promise<{ webhook: WebhookRow; signingSecret: string }> {
+  // So that it gets nothing that happened before it was added.
+  await dispatchEvents(db);
+  const signingSecret = `whsec_${randomBytes(32).toString('base64')}`;
+  const webhook = await db
+    .insertInto('webhook')
+    .values({ id: newId(), url: secret.encrypt(url), secret: secret.encrypt(signingSecret), types, containerId })
+    .returningAll()
+    .executeTakeFirstOrThrow();
+  return { webhook, signingSecret };
+}
+
+export function findWebhook(db: Queries, id: string): Promise<WebhookRow | undefined> {
+  return db.selectFrom('webhook').selectAll().where('id', '=', id).executeTakeFirst();
+}
+
+export function listWebhooks(db: Queries, query: PageQuery): Promise<Page<WebhookRow>> {
+  return pageOf(db.selectFrom('webhook').selectAll(), BY_ID, query);
+}
+
+/** With its deliveries. It waits for whoever may be queueing more of them. */
+export async function removeWebhook(tx: Queries, id: string): Promise<void> {
+  await lockNumbering(tx);
+  await tx.deleteFrom('webhook').where('id', '=', id).execute();
 }

@@ -4,6 +4,7 @@ export * from './event-transport';
 export * from './open-transport';
 export * from './outbox';
 export { replay } from './parking';
+export * from './public-events';
 export * from './pump';
 export * from './queue-metrics';
 export type * from './tables';

@@ -23,3 +23,8 @@ export function anyOf<T>(values: readonly T[] | Expression<T[]>): RawBuilder<T> 
 
 /** The start of the transaction, by the database's clock. */
 export const NOW = sql<Date>`now()`;
+
+/** That long after `NOW`. */
+export function nowPlus(ms: number): RawBuilder<Date> {
+  return sql<Date>`now() + ${ms} * interval '1 ms'`;
+}
