@@ -56,7 +56,7 @@ services:
     resources:
       requests: { cpu: 500m }
   hierarchy:
-    events: [file.staged, file.outgrown, maintenance.due]
+    events: [file.staged, file.outgrown, purge.requested, maintenance.due]
   export:
     events: [export.requested, export.selected, export.planned, export.advanced, webhook.due]
     reachesStorages: true

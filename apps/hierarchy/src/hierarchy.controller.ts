@@ -3,11 +3,13 @@ import { Controller } from '@nestjs/common';
 import { EventPattern } from '@nestjs/microservices';
 import { GarbageService } from './garbage.service';
 import { PlaceService } from './place.service';
+import { PurgeService } from './purge.service';
 
 @Controller()
 export class HierarchyController {
   constructor(
     private readonly placer: PlaceService,
+    private readonly purger: PurgeService,
     private readonly collector: GarbageService,
   ) {}
 
@@ -19,6 +21,11 @@ export class HierarchyController {
   @EventPattern('file.outgrown')
   onFileOutgrown({ file_id }: EventData<'file.outgrown'>): Promise<void> {
     return this.collector.dropOutgrown(file_id);
+  }
+
+  @EventPattern('purge.requested')
+  onPurgeRequested({ run_id }: EventData<'purge.requested'>): Promise<void> {
+    return this.purger.purge(run_id);
   }
 
   @EventPattern('maintenance.due')

@@ -3,7 +3,9 @@ import { SiteConfig } from '@larmor/config';
 import { Database, Prisma } from '@larmor/db';
 import { abandonExport } from '@larmor/exports';
 import { abandonImport } from '@larmor/imports';
+import { forgetPullQueries } from '@larmor/pacs';
 import { lockRun } from '@larmor/runs';
+import { forgetSettledEvents } from '@larmor/webhooks';
 import { Injectable } from '@nestjs/common';
 
 const UNRESOLVED = {
@@ -23,8 +25,8 @@ export class SweepService {
   async sweep(): Promise<void> {
     await this.expireRuns(new Date(Date.now() - this.config.tuning.holdMs));
     await this.purgeSourcePaths(new Date(Date.now() - this.config.tuning.reportMs));
-    await this.purgePullRequests(new Date(Date.now() - this.config.tuning.reportMs));
-    await this.forgetEvents(new Date(Date.now() - this.config.tuning.eventMs));
+    await forgetPullQueries(this.db, new Date(Date.now() - this.config.tuning.reportMs));
+    await forgetSettledEvents(this.db, new Date(Date.now() - this.config.tuning.eventMs));
   }
 
   private async expireRuns(before: Date): Promise<void> {
@@ -35,7 +37,12 @@ export class SweepService {
     ];
     const runs = await this.db.run.findMany({
       // What another system has handed over may be the only copy, so it waits for an admin however long that takes.
-      where: { touchedAt: { lt: before }, OR: waiting, AND: { OR: [{ via: null }, { status: 'pending' }] } },
+      where: {
+        kind: { in: ['import', 'export'] },
+        touchedAt: { lt: before },
+        OR: waiting,
+        AND: { OR: [{ via: null }, { status: 'pending' }] },
+      },
       select: { id: true },
     });
     for (const { id: runId } of runs) {
@@ -56,23 +63,6 @@ export class SweepService {
         await publish(tx, 'import.advanced', { run_id: runId });
       });
     }
-  }
-
-  private async purgePullRequests(before: Date): Promise<void> {
-    await this.db.pullRequest.updateMany({
-      where: { query: { not: null }, pull: { finishedAt: { lt: before } } },
-      data: { query: null, studies: null },
-    });
-  }
-
-  private async forgetEvents(before: Date): Promise<void> {
-    await this.db.publicEvent.deleteMany({
-      where: {
-        createdAt: { lt: before },
-        position: { not: null },
-        deliveries: { none: { status: 'pending' } },
-      },
-    });
   }
 
   private async purgeSourcePaths(before: Date): Promise<void> {

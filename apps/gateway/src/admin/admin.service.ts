@@ -11,13 +11,13 @@ import {
   type Verification,
 } from '@larmor/contracts';
 import { Database } from '@larmor/db';
+import { countHeldTransfers } from '@larmor/pacs';
 import { BlobStore } from '@larmor/storage';
 import { Injectable } from '@nestjs/common';
 import type { Caller } from '../access/caller';
 import { requireSiteAdmin, visibleTo } from '../access/permissions';
 import { toUser } from '../accounts/account.service';
 import { NEWEST_FIRST } from '../http/paging';
-import { HELD_TRANSFER } from '../pacs/transfer.service';
 
 @Injectable()
 export class AdminService {
@@ -32,11 +32,13 @@ export class AdminService {
       version: VERSION,
       user: toUser(caller),
       projects: await this.db.container.count({ where: { level: 'project', ...project } }),
-      active_runs: await this.db.run.count({ where: { project, finishedAt: null } }),
+      active_runs: await this.db.run.count({
+        where: { project, kind: { in: ['import', 'export'] }, finishedAt: null },
+      }),
       held_items: await this.db.importItem.count({
         where: { status: 'held', run: { project, dryRun: false } },
       }),
-      held_transfers: caller.siteAdmin ? await this.db.transfer.count({ where: HELD_TRANSFER }) : null,
+      held_transfers: caller.siteAdmin ? await countHeldTransfers(this.db) : null,
       parked_events: caller.siteAdmin ? await this.db.parkedEvent.count() : null,
     };
   }

@@ -1,7 +1,6 @@
 import { SiteConfig, SiteSecret } from '@larmor/config';
 import {
   badRequest,
-  conflict,
   forbidden,
   idSchema,
   notFound,
@@ -14,18 +13,27 @@ import {
   type PageQuery,
   type StudySearch,
 } from '@larmor/contracts';
-import { Database, lockName } from '@larmor/db';
+import { Database, mapPage } from '@larmor/db';
 import { echo, PeerError, pingWebPeer } from '@larmor/dicom-net';
-import { LIVE, sitePathOf, type ContainerRow } from '@larmor/hierarchy';
-import { allows, granteesOf, peerOf, routesOf, searchPacs, webPeerOf, type PacsNodeRow } from '@larmor/pacs';
+import { lineagesOf, toPlace, visibleGroupAndProjectIds, type ContainerRow } from '@larmor/hierarchy';
+import {
+  allows,
+  findLiveNode,
+  granteesOf,
+  listNodes,
+  PACS_ACCESSES,
+  peerOf,
+  registerNode,
+  removeNode,
+  requireWorkable,
+  searchPacs,
+  webPeerOf,
+  type PacsNodeRow,
+} from '@larmor/pacs';
 import { Injectable } from '@nestjs/common';
 import { AccessService } from '../access/access.service';
 import type { Caller } from '../access/caller';
-import { requirePerson, requireSiteAdmin, visibleTo } from '../access/permissions';
-import { BY_LABEL, within } from '../http/paging';
-import { requireWorkable } from './node-settings';
-
-const ACCESSES = ['send', 'pull', 'export'] as const;
+import { may, requirePerson, requireSiteAdmin } from '../access/permissions';
 
 @Injectable()
 export class PacsService {
@@ -42,56 +50,21 @@ export class PacsService {
     for (const id of new Set([...node.send, ...node.pull, ...node.export]))
       await this.access.groupOrProject(caller, 'read data', id);
     for (const { project_id } of node.routes) await this.access.project(caller, 'read data', project_id);
-    const { label, host = null, port = null, ca = null, url = null, addresses, tls, retrieve, routes } = node;
-    const data = {
-      label,
-      host,
-      port,
-      ca,
-      url,
-      addresses,
-      tls,
-      retrieve,
-      routes,
-      aeTitle: node.ae_title ?? null,
-      authorization: node.authorization ? this.secret.encrypt(node.authorization) : null,
-      routeBy: node.route_by,
-      sendTo: node.send,
-      pullFor: node.pull,
-      exportFor: node.export,
-      requestsPerMinute: node.requests_per_minute,
-      ownerId: caller.id,
-    };
-    const row = await this.db.inTransaction(async (tx) => {
-      await lockName(tx, `pacs ${label}`);
-      const existing = await tx.pacsNode.findFirst({ where: { label, ...LIVE } });
-      if (existing && !node.replace)
-        throw conflict(`There is already a PACS labelled "${label}". To change it, add --replace.`);
-      return existing
-        ? tx.pacsNode.update({ where: { id: existing.id }, data })
-        : tx.pacsNode.create({ data });
-    });
-    return this.describe(caller, row);
+    const row = await this.db.inTransaction((tx) => registerNode(tx, this.secret, node, caller.id));
+    return toPacs(caller, row, await this.grantedPaths(caller, [row]));
   }
 
   async list(caller: Caller, query: PageQuery): Promise<Page<Pacs>> {
-    const own = { hasSome: caller.siteAdmin ? [] : await this.granteesVisibleTo(caller) };
-    const where = caller.siteAdmin ? LIVE : { ...LIVE, OR: [{ pullFor: own }, { exportFor: own }] };
-    const page = BY_LABEL.page(
-      await this.db.pacsNode.findMany(within(BY_LABEL.slice(query), where)),
-      query,
-      (row) => row,
-    );
-    return { ...page, items: await Promise.all(page.items.map((row) => this.describe(caller, row))) };
+    const usableBy = caller.siteAdmin ? undefined : await visibleGroupAndProjectIds(this.db, caller);
+    const page = await listNodes(this.db, query, usableBy);
+    const paths = await this.grantedPaths(caller, page.items);
+    return mapPage(page, (node) => toPacs(caller, node, paths));
   }
 
   async remove(caller: Caller, id: string): Promise<void> {
     requireSiteAdmin(caller, 'remove a PACS');
     await this.live(id);
-    await this.db.pacsNode.updateMany({
-      where: { id },
-      data: { authorization: null, deletedAt: new Date() },
-    });
+    await removeNode(this.db, id);
   }
 
   async echo(caller: Caller, id: string): Promise<{ answered: ('dimse' | 'dicomweb')[] }> {
@@ -124,9 +97,10 @@ export class PacsService {
     name: string,
   ): Promise<PacsNodeRow> {
     requirePerson(caller, 'use a PACS');
-    const node = await this.db.pacsNode.findFirst({
-      where: { ...(idSchema.safeParse(name).success ? { id: name } : { label: name }), ...LIVE },
-    });
+    const node = await findLiveNode(
+      this.db,
+      idSchema.safeParse(name).success ? { id: name } : { label: name },
+    );
     if (node && allows(node, access, project)) return node;
     throw forbidden(
       `This project may not ${access === 'pull' ? 'pull from' : 'export to'} a PACS of that name. A site admin can allow it with: larmor pacs add --replace --${access}`,
@@ -134,47 +108,43 @@ export class PacsService {
   }
 
   private async live(id: string): Promise<PacsNodeRow> {
-    const node = await this.db.pacsNode.findFirst({ where: { id, ...LIVE } });
+    const node = await findLiveNode(this.db, { id });
     if (!node) throw notFound(`There is no PACS with id ${id}.`);
     return node;
   }
 
-  private async granteesVisibleTo(caller: Caller): Promise<string[]> {
-    const where = { AND: [visibleTo(caller), { level: { in: ['group' as const, 'project' as const] } }] };
-    return (await this.db.container.findMany({ where, select: { id: true } })).map(({ id }) => id);
-  }
-
-  private async describe(caller: Caller, node: PacsNodeRow): Promise<Pacs> {
-    const { id, label, host, port, addresses, tls, url } = node;
-    const named = { id: { in: ACCESSES.flatMap((access) => granteesOf(node, access)) } };
+  /** By id: the paths of the groups and projects that these nodes name, as far as the caller can see them. */
+  private async grantedPaths(caller: Caller, nodes: PacsNodeRow[]): Promise<Map<string, string>> {
+    const ids = nodes.flatMap((node) => PACS_ACCESSES.flatMap((access) => granteesOf(node, access)));
     const paths = new Map<string, string>();
-    for (const container of await this.db.container.findMany({ where: { AND: [named, visibleTo(caller)] } }))
-      paths.set(container.id, await sitePathOf(this.db, container));
-    const grants = ACCESSES.flatMap((access) =>
-      [...paths]
-        .filter(([grantee]) => granteesOf(node, access).includes(grantee))
-        .map(([container_id, path]) => ({ container_id, path, access })),
-    );
-    const settings = {
-      ae_title: node.aeTitle,
-      host,
-      port,
-      addresses,
-      tls,
-      url,
-      retrieve: node.retrieve as NewPacs['retrieve'],
-      requests_per_minute: node.requestsPerMinute,
-      route_by: node.routeBy,
-      routes: routesOf(node).map((route) => ({ ...route, path: paths.get(route.project_id) ?? '(deleted)' })),
-    };
-    return {
-      id,
-      label,
-      grants,
-      settings: caller.siteAdmin ? settings : null,
-      created: node.createdAt.toISOString(),
-    };
+    for (const [id, lineage] of await lineagesOf(this.db, ids.sort())) {
+      const container = lineage.at(-1)!;
+      if (!container.deletedAt && may(caller, 'read data', container)) paths.set(id, toPlace(lineage).path);
+    }
+    return paths;
   }
+}
+
+function toPacs({ siteAdmin }: Caller, node: PacsNodeRow, paths: Map<string, string>): Pacs {
+  const { id, label, host, port, addresses, tls, url, retrieve } = node;
+  const grants = PACS_ACCESSES.flatMap((access) =>
+    [...paths]
+      .filter(([grantee]) => granteesOf(node, access).includes(grantee))
+      .map(([container_id, path]) => ({ container_id, path, access })),
+  );
+  const settings = {
+    ae_title: node.aeTitle,
+    host,
+    port,
+    addresses,
+    tls,
+    url,
+    retrieve,
+    requests_per_minute: node.requestsPerMinute,
+    route_by: node.routeBy,
+    routes: node.routes.map((route) => ({ ...route, path: paths.get(route.project_id) ?? '(deleted)' })),
+  };
+  return { id, label, grants, settings: siteAdmin ? settings : null, created: node.createdAt.toISOString() };
 }
 
 function asGateway<T>(call: Promise<T>): Promise<T> {

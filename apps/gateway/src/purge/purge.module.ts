@@ -1,10 +1,9 @@
 import { Module } from '@nestjs/common';
-import { PacsWithdrawalService } from './pacs-withdrawal.service';
 import { PurgeController } from './purge.controller';
 import { PurgeService } from './purge.service';
 
 @Module({
   controllers: [PurgeController],
-  providers: [PacsWithdrawalService, PurgeService],
+  providers: [PurgeService],
 })
 export class PurgeModule {}

@@ -20,7 +20,7 @@ import type { Caller } from '../access/caller';
 import { may, ownsInPerson, requirePermission, type Permission } from '../access/permissions';
 import { BY_SERIAL, NEWEST_FIRST, within } from '../http/paging';
 
-type Kind = RunRow['kind'];
+type Kind = 'import' | 'export';
 export type ProjectRun = RunRow & { project: ContainerRow };
 
 const MOST_WARNINGS = 100;

@@ -1,39 +1,39 @@
 import { SiteConfig, SiteSecret } from '@larmor/config';
 import { PULL_LIMITS, type PullQuery } from '@larmor/contracts';
 import { Database } from '@larmor/db';
-import { echo, PeerError } from '@larmor/dicom-net';
+import { echo, getStudy, moveStudy, PeerError, type Retrieved } from '@larmor/dicom-net';
 import {
-  allows,
+  allowsProject,
+  completePulledTransfers,
+  completeTransfersOfPull,
+  currentRequestOf,
+  findPull,
+  finishStep,
+  getNode,
   isExactMatch,
-  lockPull,
+  openPulledTransfer,
   peerOf,
   queryOf,
-  scheduleStep,
   searchPacs,
+  Spooler,
   studiesOf,
+  takeRequestTurn,
   type PacsNodeRow,
+  type PullProgress,
   type PullRequestRow,
   type PullRow,
+  type RequestProgress,
   type StudyQueue,
+  type WantedStudy,
 } from '@larmor/pacs';
+import { BlobStore } from '@larmor/storage';
 import { Injectable } from '@nestjs/common';
-import { RetrieveService } from './retrieve.service';
 
 const MOST_ATTEMPTS = 4;
 const BUSY_MS = 1000;
 const NOT_ALLOWED = 'The project or the PACS is gone, or the project may no longer pull from it.';
 
 type Pull = PullRow & { node: PacsNodeRow };
-
-/** What one step comes to. */
-interface Progress {
-  request?: Pick<PullRequestRow, 'id'> &
-    Partial<Pick<PullRequestRow, 'finished' | 'found' | 'studies' | 'code' | 'reason'>>;
-  /** Ends the pull. */
-  end?: { status: 'completed' | 'failed'; error?: string };
-  attempts?: number;
-  dueAt?: Date;
-}
 
 /** Works through a pull, one query or one study for each event, so that it goes on from there after any interruption. */
 @Injectable()
@@ -42,39 +42,30 @@ export class PullService {
     private readonly db: Database,
     private readonly secret: SiteSecret,
     private readonly config: SiteConfig,
-    private readonly retriever: RetrieveService,
+    private readonly blobs: BlobStore,
   ) {}
 
   async takeStep(id: string, step: number): Promise<void> {
-    const pull = await this.db.pull.findUniqueOrThrow({
-      where: { id },
-      include: { node: true, project: true },
-    });
-    if (pull.status !== 'running') return this.retriever.closeTransfersOf(id);
+    const pull = await findPull(this.db, id);
+    if (!pull) throw new Error(`There is no pull ${id}.`);
+    const completeTransfers = (): Promise<void> =>
+      this.db.inTransaction((tx) => completeTransfersOfPull(tx, id));
+    if (pull.status !== 'running') return completeTransfers();
     if (pull.step !== step) return;
-    const isAllowed = !pull.node.deletedAt && allows(pull.node, 'pull', pull.project);
-    const { request, end, ...next }: Progress = isAllowed
-      ? await this.advance(pull)
+    const node = await getNode(this.db, pull.nodeId);
+    const isAllowed = !node.deletedAt && (await allowsProject(this.db, node, 'pull', pull.projectId));
+    const progress: PullProgress = isAllowed
+      ? await this.advance({ ...pull, node })
       : { end: { status: 'failed', error: NOT_ALLOWED } };
-    if (end) await this.retriever.closeTransfersOf(id);
-    await this.db.inTransaction(async (tx) => {
-      const current = await lockPull(tx, id);
-      if (current.step !== step) return;
-      if (request) await tx.pullRequest.updateMany({ where: { id: request.id }, data: request });
-      if (current.status !== 'running') return;
-      if (end) await tx.pull.updateMany({ where: { id }, data: { ...end, finishedAt: new Date() } });
-      else await scheduleStep(tx, current, next);
-    });
+    if (progress.end) await completeTransfers();
+    await this.db.inTransaction((tx) => finishStep(tx, this.secret, pull, progress));
   }
 
-  private async advance(pull: Pull): Promise<Progress> {
-    const request = await this.db.pullRequest.findFirst({
-      where: { pullId: pull.id, finished: false },
-      orderBy: { id: 'asc' },
-    });
+  private async advance(pull: Pull): Promise<PullProgress> {
+    const request = await currentRequestOf(this.db, pull.id);
     const query = request && queryOf(request, this.secret);
     if (!request || !query) return { end: { status: 'completed' } };
-    const dueAt = await this.waitForTurn(pull.nodeId);
+    const dueAt = await takeRequestTurn(this.db, pull.nodeId);
     if (dueAt) return { dueAt, attempts: pull.attempts };
 
     const queue = studiesOf(request, this.secret);
@@ -91,8 +82,8 @@ export class PullService {
     }
   }
 
-  private async find({ node }: Pull, { id }: PullRequestRow, query: PullQuery): Promise<Progress> {
-    const failed = (code: string, reason: string): Progress => ({
+  private async find({ node }: Pull, { id }: PullRequestRow, query: PullQuery): Promise<PullProgress> {
+    const failed = (code: string, reason: string): PullProgress => ({
       request: { id, finished: true, code, reason },
     });
     const { matches, truncated } = await searchPacs(
@@ -119,36 +110,38 @@ export class PullService {
         exact.map(({ study, sopClasses }) => [study.study_uid, { uid: study.study_uid, sopClasses }]),
       ).values(),
     ];
-    return { request: { id, found: waiting.length, studies: this.sealed({ waiting, failed: [] }) } };
+    return { request: { id, found: waiting.length, studies: { waiting, failed: [] } } };
   }
 
-  private async retrieveNext(pull: Pull, request: PullRequestRow, queue: StudyQueue): Promise<Progress> {
-    const retrieved = await this.retriever.retrieve(pull, request, queue.waiting[0]!);
-    if (!retrieved) return { attempts: pull.attempts, dueAt: new Date(Date.now() + BUSY_MS) };
-    return { request: this.after(request, queue, retrieved.problem) };
+  private async retrieveNext(pull: Pull, request: PullRequestRow, queue: StudyQueue): Promise<PullProgress> {
+    const study = queue.waiting[0]!;
+    const retrieval = { pull, request, studyUid: study.uid, calledAe: this.config.tuning.dicom.aeTitle };
+    const transferId = await this.db.inTransaction((tx) => openPulledTransfer(tx, this.secret, retrieval));
+    if (!transferId) return { attempts: pull.attempts, dueAt: new Date(Date.now() + BUSY_MS) };
+    let retrieved: Retrieved | undefined;
+    try {
+      retrieved = await this.retrieve(pull.node, study);
+      return { request: this.after(request, queue, retrieved.problem) };
+    } finally {
+      await this.db.inTransaction((tx) => completePulledTransfers(tx, [transferId], retrieved?.sent));
+    }
+  }
+
+  /** By C-MOVE or C-GET alike it is spooled, and finds its way to the transfer opened for it. */
+  private async retrieve(node: PacsNodeRow, { uid, sopClasses }: WantedStudy): Promise<Retrieved> {
+    const peer = peerOf(node, this.config);
+    if (node.retrieve === 'move') return moveStudy(peer, uid);
+    const spooler = new Spooler(this.db, this.blobs, { nodeId: node.id, calledAe: peer.callingAe });
+    return getStudy(peer, uid, sopClasses, (file) => spooler.keep(file, true)).finally(() => spooler.close());
   }
 
   /** The request once its query, or else its first waiting study, is over. */
-  private after(
-    { id }: PullRequestRow,
-    queue: StudyQueue | undefined,
-    problem?: string,
-  ): Progress['request'] {
+  private after({ id }: PullRequestRow, queue: StudyQueue | undefined, problem?: string): RequestProgress {
     const failure = problem ? { code: queue ? 'not-retrieved' : 'query-failed', reason: problem } : {};
     if (!queue) return { id, finished: true, ...failure };
     const waiting = queue.waiting.slice(1);
     const failed = problem ? [...queue.failed, ...queue.waiting.slice(0, 1)] : queue.failed;
-    return { id, finished: waiting.length === 0, studies: this.sealed({ waiting, failed }), ...failure };
-  }
-
-  /** Takes the node's next turn if that has come, and else says when it will. */
-  private async waitForTurn(nodeId: string): Promise<Date | undefined> {
-    const taken = await this.db.$executeRaw`
-      UPDATE pacs_node SET "nextRequestAt" = now() + interval '1 minute' / "requestsPerMinute"
-      WHERE id = ${nodeId}::uuid AND "nextRequestAt" <= now() + interval '1 ms'`;
-    return taken > 0
-      ? undefined
-      : (await this.db.pacsNode.findUniqueOrThrow({ where: { id: nodeId } })).nextRequestAt;
+    return { id, finished: waiting.length === 0, studies: { waiting, failed }, ...failure };
   }
 
   private async answers(node: PacsNodeRow): Promise<boolean> {
@@ -156,9 +149,5 @@ export class PullService {
       () => true,
       () => false,
     );
-  }
-
-  private sealed(queue: StudyQueue): string {
-    return this.secret.encrypt(JSON.stringify(queue));
   }
 }

@@ -9,11 +9,12 @@ import {
   type ByteSource,
   type DataSet,
 } from '@larmor/dicom';
+import { findRoutingString, routingTag } from '@larmor/dicom-net';
 import { packedSource, packFiles } from '@larmor/imports';
-import { findRoutingString, newTransferKey, routingTag, spoolPrefix } from '@larmor/pacs';
+import { newTransferKey, spoolPrefix, type SortedSeries } from '@larmor/pacs';
 import type { Content } from '@larmor/storage';
 import { threadContext } from '@larmor/threads';
-import type { SortedSeries, SortTask } from './sort-task';
+import type { SortTask } from './sort.service';
 
 const READS_AT_ONCE = 8;
 

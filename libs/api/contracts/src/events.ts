@@ -33,6 +33,8 @@ export const EVENT_SCHEMAS = {
   /** Some of an export's work is done, so it may be able to take its next step. */
   'export.advanced': ofRun,
   'export.completed': z.object({ project_id: id, export_id: id }),
+  /** A subject, or what has been deleted from a project, is to be erased. */
+  'purge.requested': ofRun,
   /** What an association sent can be sorted into series. With `lease`, only if its writer has died. */
   'spool.due': z.object({ spool_id: id, lease: z.boolean().optional() }),
   /** Some series of a transfer may be complete. */
@@ -64,7 +66,7 @@ export const SUBSCRIPTIONS = {
     'maintenance.due',
   ],
   deid: ['series.found'],
-  hierarchy: ['file.staged', 'file.outgrown', 'maintenance.due'],
+  hierarchy: ['file.staged', 'file.outgrown', 'purge.requested', 'maintenance.due'],
   export: ['export.requested', 'export.selected', 'export.planned', 'export.advanced', 'webhook.due'],
   batch: GEAR_SUBSCRIPTIONS,
   dataset: DATASET_SUBSCRIPTIONS,

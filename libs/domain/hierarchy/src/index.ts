@@ -6,6 +6,7 @@ export * from './file-writes';
 export * from './growing-series';
 export * from './hierarchy-change';
 export * from './hierarchy.mappers';
+export * from './label-lookups';
 export * from './lookups';
 export * from './revision-lookups';
 export * from './selection';

@@ -34,3 +34,13 @@ export async function visibleProjectIds(db: Queries, reader: Reader): Promise<st
     .execute();
   return projects.map(({ id }) => id);
 }
+
+export async function visibleGroupAndProjectIds(db: Queries, reader: Reader): Promise<string[]> {
+  const containers = await db
+    .selectFrom('container')
+    .select('id')
+    .where('level', 'in', ['group', 'project'])
+    .where(isVisibleTo(reader))
+    .execute();
+  return containers.map(({ id }) => id);
+}

@@ -1,11 +1,19 @@
-// What passes between a site and other systems: PACS nodes, what they send, pulls, and webhooks.
-export * from './allow-list';
-export * from './find-studies';
+// Scanners and PACS. What one sends goes from a spool to a transfer, and from there to an import. A pull asks for it first.
+export * from './grants';
+export * from './held-transfers';
+export * from './import-transfer';
+export * from './node-settings';
 export * from './nodes';
+export * from './peers';
+export * from './pull-outcomes';
+export * from './pull-requests';
+export * from './pulled-transfers';
 export * from './pulls';
 export * from './return-unstored';
-export * from './route-transfer';
-export * from './routing-string';
+export * from './sort-into-transfers';
 export * from './spooler';
-export * from './transfers';
+export * from './spools';
+export * from './study-search';
 export type * from './tables';
+export { newTransferKey, routingOf } from './transfers';
+export * from './withdraw';

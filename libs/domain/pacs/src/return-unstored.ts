@@ -1,9 +1,9 @@
 // What a sender pushed may be the only copy, so what its import could not store goes back to being held.
 import type { Database } from '@larmor/db';
 import { markItemsReturned, packFiles, unstoredItems, type Pack, type UnstoredItem } from '@larmor/imports';
-import { lockRun, type RunRow } from '@larmor/runs';
+import { getRun, lockRun, type RunRow } from '@larmor/runs';
 import type { BlobStore, Content } from '@larmor/storage';
-import { addBatch, holdTransfer, lockTransfersOf, newTransferKey } from './transfers';
+import { addBatch, holdTransfer, lockTransfersOf, newTransferKey, openTransfer } from './transfers';
 
 const RETURNED = 'It was not stored, so it is held for a site admin: see "larmor pacs held".';
 
@@ -22,14 +22,14 @@ export async function returnUnstored(
     await lockTransfersOf(tx, nodeId);
     await lockRun(tx, runId);
     if (!(await markItemsReturned(tx, items, RETURNED))) return false;
-    const transfer = await tx.transfer.create({ data: { nodeId, calledAe: '' } });
+    const transfer = await openTransfer(tx, { nodeId, calledAe: '' });
     for (const pack of packs) await addBatch(tx, transfer.id, '', pack, new Date());
     await holdTransfer(tx, transfer, 'not-stored', reason);
     return true;
   });
   if (isFirst) return;
   for (const { blob } of packs) await blobs.delete(blob.key);
-  await returnUnstored(db, blobs, await db.run.findUniqueOrThrow({ where: { id: runId } }));
+  await returnUnstored(db, blobs, await getRun(db, runId));
 }
 
 async function* contentsOf(
@@ -37,5 +37,5 @@ async function* contentsOf(
   items: UnstoredItem[],
 ): AsyncGenerator<{ path: string; content: Content }> {
   for (const { path, blobKey, offset, size } of items)
-    yield { path, content: await blobs.stream(blobKey, { offset: Number(offset), length: Number(size) }) };
+    yield { path, content: await blobs.stream(blobKey, { offset, length: size }) };
 }

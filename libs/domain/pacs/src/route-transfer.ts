@@ -1,9 +1,10 @@
+// Which project, and which labels in it, a study that was pushed is meant for.
 import { parseSitePath } from '@larmor/contracts';
 import type { Queries } from '@larmor/db';
-import type { ContainerRow } from '@larmor/hierarchy';
+import { parseRoutingString } from '@larmor/dicom-net';
+import { isGroupOrProjectLabel, liveProjectsLabelled, type ContainerRow } from '@larmor/hierarchy';
 import type { GivenLabels } from '@larmor/intake';
-import { allows, routesOf } from './nodes';
-import { parseRoutingString } from './routing-string';
+import { allows } from './grants';
 import type { PacsNodeRow } from './tables';
 
 export const HOLDS = {
@@ -25,7 +26,7 @@ export async function routeTransfer(
 ): Promise<Route> {
   const routingString = await meantAsRoute(db, found);
   if (routingString === undefined) {
-    const id = routesOf(node).find(({ called_ae }) => called_ae === calledAe)?.project_id;
+    const id = node.routes.find(({ called_ae }) => called_ae === calledAe)?.project_id;
     return id ? { projectId: id, labels: {} } : { hold: 'no-route' };
   }
   const routing = parseRoutingString(routingString);
@@ -44,19 +45,13 @@ async function meantAsRoute(db: Queries, found = ''): Promise<string | undefined
     const [group = '', project = ''] = parseSitePath(line.replace(/^[^@/]*@/, '')).map((label) =>
       label.trim(),
     );
-    const known = await db.$queryRaw<unknown[]>`
-      SELECT 1 FROM container g LEFT JOIN container p ON p."parentId" = g.id
-      WHERE g."parentId" IS NULL AND (lower(g.label) = lower(${group}) OR lower(p.label) = lower(${project})) LIMIT 1`;
-    if (known.length > 0) return line;
+    if (await isGroupOrProjectLabel(db, group, project)) return line;
   }
   return undefined;
 }
 
 /** Many consoles have only capitals, so letter case counts only where it tells two projects apart. */
 async function projectNamed(db: Queries, group: string, project: string): Promise<ContainerRow | undefined> {
-  const found = await db.$queryRaw<(ContainerRow & { isExact: boolean })[]>`
-    SELECT p.*, (g.label = ${group} AND p.label = ${project}) AS "isExact"
-    FROM container g JOIN container p ON p."parentId" = g.id AND p.level = 'project' AND p."deletedAt" IS NULL
-    WHERE g.level = 'group' AND g."deletedAt" IS NULL AND lower(g.label) = lower(${group}) AND lower(p.label) = lower(${project})`;
+  const found = await liveProjectsLabelled(db, group, project);
   return found.length === 1 ? found[0] : found.find(({ isExact }) => isExact);
 }

@@ -1,26 +1,15 @@
 // Where instances first land. Nothing is parsed and the database is not asked for each one: an instance costs one
 // durable append. A row names the journal before anything is in it, and the ingest service sorts it once it is closed.
-import { publish } from '@larmor/bus';
 import type { Database } from '@larmor/db';
 import { PeerError } from '@larmor/dicom-net';
-import { incomingPrefix, type BlobStore, type Content, type Journal } from '@larmor/storage';
+import type { BlobStore, Content, Journal } from '@larmor/storage';
 import { describeError, log } from '@larmor/telemetry';
 import { randomUUID } from 'node:crypto';
+import { closeSpool, openSpool, renewSpoolLease, SPOOL_LEASE_MS, spoolPrefix } from './spools';
 
-/** A spool whose writer has died is sorted after this long. */
-const LEASE_MS = 10_000;
 const LEASE_MARGIN_MS = 2000;
 /** So that a long association does not hold up the series that it has finished. */
 const SPOOL_MS = 5000;
-
-export function spoolPrefix(id: string): string {
-  return incomingPrefix(`spool/${id}`);
-}
-
-/** Where the spools that still have a row keep their journals. */
-export async function spoolPrefixes(db: Database): Promise<string[]> {
-  return (await db.selectFrom('spool').select('id').execute()).map(({ id }) => spoolPrefix(id));
-}
 
 export interface Sender {
   nodeId: string;
@@ -74,7 +63,7 @@ export class Spooler {
 
 class Spool {
   private count = 0;
-  private readonly renewal = setInterval(() => void this.renew().catch(() => undefined), LEASE_MS / 3);
+  private readonly renewal = setInterval(() => void this.renew().catch(() => undefined), SPOOL_LEASE_MS / 3);
 
   private constructor(
     private readonly db: Database,
@@ -89,12 +78,7 @@ class Spool {
     { nodeId, calledAe, retrieved }: Sender & { retrieved: boolean },
   ): Promise<Spool> {
     const [id, isLeased] = [randomUUID(), startLease()];
-    await db.inTransaction(async (tx) => {
-      await tx.$executeRaw`
-        INSERT INTO spool (id, "nodeId", "calledAe", retrieved, "leaseUntil")
-        VALUES (${id}::uuid, ${nodeId}::uuid, ${calledAe}, ${retrieved}, now() + ${LEASE_MS} * interval '1 ms')`;
-      await publish(tx, 'spool.due', { spool_id: id, lease: true }, new Date(Date.now() + LEASE_MS));
-    });
+    await db.inTransaction((tx) => openSpool(tx, { id, nodeId, calledAe, retrieved }));
     return new Spool(db, id, await blobs.openJournal(spoolPrefix(id)), isLeased);
   }
 
@@ -109,19 +93,13 @@ class Spool {
     const { id, count } = this;
     clearInterval(this.renewal);
     await this.journal.close();
-    await this.db.inTransaction(async (tx) => {
-      const closed = await tx.$executeRaw`
-        UPDATE spool SET "closedAt" = now(), acknowledged = ${count} WHERE id = ${id}::uuid AND "closedAt" IS NULL`;
-      if (closed > 0) await publish(tx, 'spool.due', { spool_id: id });
-    });
+    await this.db.inTransaction((tx) => closeSpool(tx, id, count));
   }
 
   private async renew(): Promise<void> {
     const isLeased = startLease();
-    const renewed = await this.db.$executeRaw`
-      UPDATE spool SET "leaseUntil" = now() + ${LEASE_MS} * interval '1 ms', acknowledged = ${this.count}
-      WHERE id = ${this.id}::uuid AND "closedAt" IS NULL`;
-    if (renewed === 0) throw new Error('The spool was closed while it was being written to.');
+    if (!(await renewSpoolLease(this.db, this.id, this.count)))
+      throw new Error('The spool was closed while it was being written to.');
     this.isLeased = isLeased;
   }
 }
@@ -129,5 +107,5 @@ class Spool {
 /** By both clocks, since one can be set back and the other stands still while the machine sleeps. */
 function startLease(): () => boolean {
   const [wall, steady] = [Date.now(), performance.now()];
-  return () => Math.max(Date.now() - wall, performance.now() - steady) < LEASE_MS - LEASE_MARGIN_MS;
+  return () => Math.max(Date.now() - wall, performance.now() - steady) < SPOOL_LEASE_MS - LEASE_MARGIN_MS;
 }

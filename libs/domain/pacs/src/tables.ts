@@ -1,5 +1,6 @@
-import type { RunStatus } from '@larmor/contracts';
+import type { NewPacs, RunStatus } from '@larmor/contracts';
 import type { Json } from '@larmor/db';
+import type { PackedFile } from '@larmor/intake';
 import type { Generated, Selectable } from 'kysely';
 
 declare module '@larmor/db' {
@@ -28,10 +29,10 @@ export interface PacsNodeTable {
   url: string | null;
   /** Encrypted. */
   authorization: string | null;
-  retrieve: string;
+  retrieve: NewPacs['retrieve'];
   routeBy: Generated<string[]>;
   /** Called AE titles, each with its project. */
-  routes: Json<unknown>;
+  routes: Json<NewPacs['routes']>;
   /** These three hold groups and projects. */
   sendTo: Generated<string[]>;
   pullFor: Generated<string[]>;
@@ -91,7 +92,7 @@ export interface TransferBatchTable {
   blobKey: string;
   size: number;
   hash: string;
-  listing: Json<unknown>;
+  listing: Json<PackedFile[]>;
   fileCount: number;
   receivedAt: Date;
 }

@@ -1,12 +1,13 @@
-// Turns what other systems have sent into imports, which then take the same path as any other.
+// The steps on a transfer, which is what has come of one study and is in no import yet. All need `lockTransfersOf`.
 import { publish } from '@larmor/bus';
 import type { SiteSecret } from '@larmor/config';
-import { asJson, lockName, type Queries } from '@larmor/db';
+import { anyOf, json, lockName, newId, type Queries } from '@larmor/db';
 import { addPack, openReceipt, sealImport, type NewReceipt, type Pack } from '@larmor/imports';
-import type { GivenLabels, PackedFile } from '@larmor/intake';
+import type { GivenLabels } from '@larmor/intake';
 import type { RunRow } from '@larmor/runs';
 import { newIncomingKey } from '@larmor/storage';
-import type { TransferBatchRow, TransferRow } from './tables';
+import type { Insertable } from 'kysely';
+import type { TransferBatchRow, TransferRow, TransferTable } from './tables';
 
 export interface TransferRouting {
   text?: string;
@@ -22,8 +23,40 @@ export function lockTransfersOf(tx: Queries, nodeId: string): Promise<void> {
   return lockName(tx, `transfers ${nodeId}`);
 }
 
-export function routingOf({ routing }: TransferRow, secret: SiteSecret): TransferRouting {
+export function routingOf({ routing }: Pick<TransferRow, 'routing'>, secret: SiteSecret): TransferRouting {
   return routing ? (JSON.parse(secret.decrypt(routing)) as TransferRouting) : {};
+}
+
+export function findTransfer(
+  db: Queries,
+  name: { id: string } | { key: string },
+): Promise<TransferRow | undefined> {
+  return db
+    .selectFrom('transfer')
+    .selectAll()
+    .where(({ and }) => and(name))
+    .executeTakeFirst();
+}
+
+/** Oldest first. */
+export function batchesOf(db: Queries, transferId: string): Promise<TransferBatchRow[]> {
+  return db
+    .selectFrom('transfer_batch')
+    .selectAll()
+    .where('transferId', '=', transferId)
+    .orderBy('id')
+    .execute();
+}
+
+export function openTransfer(
+  tx: Queries,
+  transfer: Omit<Insertable<TransferTable>, 'id'>,
+): Promise<TransferRow> {
+  return tx
+    .insertInto('transfer')
+    .values({ ...transfer, id: newId() })
+    .returningAll()
+    .executeTakeFirstOrThrow();
 }
 
 export async function addBatch(
@@ -33,10 +66,11 @@ export async function addBatch(
   { blob, files }: Pack,
   receivedAt: Date,
 ): Promise<void> {
-  const content = { blobKey: blob.key, size: blob.size, hash: blob.sha256, listing: asJson(files) };
-  await tx.transferBatch.createMany({
-    data: { transferId, seriesKey, ...content, fileCount: files.length, receivedAt },
-  });
+  const content = { blobKey: blob.key, size: blob.size, hash: blob.sha256, listing: json(files) };
+  await tx
+    .insertInto('transfer_batch')
+    .values({ id: newId(), transferId, seriesKey, ...content, fileCount: files.length, receivedAt })
+    .execute();
 }
 
 /** The blobs pass from the transfer to the import in this one transaction. */
@@ -49,11 +83,18 @@ export async function importBatches(
   const run = await openReceipt(tx, receipt);
   for (const { blobKey: key, size, hash: sha256, listing } of batches) {
     // In the items, not in the import's rules: all of a project's members can read those, and a label may be a name.
-    const files = (listing as unknown as PackedFile[]).map((file) => ({ ...file, labels }));
-    await addPack(tx, run.id, { blob: { key, size: Number(size), sha256 }, files });
+    const files = listing.map((file) => ({ ...file, labels }));
+    await addPack(tx, run.id, { blob: { key, size, sha256 }, files });
   }
-  await tx.$executeRaw`DELETE FROM transfer_batch WHERE id = ANY (${batches.map(({ id }) => id)}::uuid[])`;
+  await dropBatches(tx, batches);
   return sealImport(tx, run);
+}
+
+export async function dropBatches(tx: Queries, batches: TransferBatchRow[]): Promise<void> {
+  await tx
+    .deleteFrom('transfer_batch')
+    .where('id', '=', anyOf(batches.map(({ id }) => id)))
+    .execute();
 }
 
 export async function holdTransfer(
@@ -62,6 +103,30 @@ export async function holdTransfer(
   heldCode: string,
   heldReason: string,
 ): Promise<void> {
-  await tx.transfer.updateMany({ where: { id }, data: { projectId: null, heldCode, heldReason } });
+  await tx
+    .updateTable('transfer')
+    .set({ projectId: null, heldCode, heldReason })
+    .where('id', '=', id)
+    .execute();
   await publish(tx, 'transfer.held', { transfer_id: id, pacs_id: nodeId });
+}
+
+/** Holds one that was on its way into a project. Later instances no longer join it, and no pull waits for it. */
+export async function divertTransfer(
+  tx: Queries,
+  transfer: TransferRow,
+  code: string,
+  reason: string,
+): Promise<void> {
+  await tx
+    .updateTable('transfer')
+    .set({ key: null, pullRequestId: null })
+    .where('id', '=', transfer.id)
+    .execute();
+  await holdTransfer(tx, transfer, code, reason);
+}
+
+/** Once it has no batches. Instances that come later make a new transfer. */
+export async function endTransfer(tx: Queries, id: string): Promise<void> {
+  await tx.deleteFrom('transfer').where('id', '=', id).execute();
 }

@@ -1,4 +1,6 @@
 // What imports, exports and purges have in common: a row that says how far each is, and counts of its files.
+export * from './pull-imports';
+export * from './purge-runs';
 export * from './run-lookups';
 export * from './run-state';
 export * from './run-tally';

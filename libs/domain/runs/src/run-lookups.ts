@@ -42,20 +42,15 @@ export async function runIdsIn(db: Queries, kind: RunRow['kind'], projectIds: st
   return runs.map(({ id }) => id);
 }
 
-/** Oldest first, which is the order to lock them in. Of the whole site, unless projects are given. */
+/** Imports and exports, oldest first, which is the order to lock them in. Of the whole site, unless projects are given. */
 export function unfinishedRuns(db: Queries, projectIds?: string[]): Promise<RunRow[]> {
-  const runs = db.selectFrom('run').selectAll().where('finishedAt', 'is', null).orderBy('id');
-  return (projectIds ? runs.where('projectId', '=', anyOf(projectIds)) : runs).execute();
-}
-
-/** The imports of what these requests to a PACS have brought, oldest first. */
-export function runsOfPullRequests(db: Queries, requestIds: number[]): Promise<RunRow[]> {
-  return db
+  const runs = db
     .selectFrom('run')
     .selectAll()
-    .where('pullRequestId', '=', anyOf(requestIds))
-    .orderBy('id')
-    .execute();
+    .where('finishedAt', 'is', null)
+    .where('kind', '<>', 'purge')
+    .orderBy('id');
+  return (projectIds ? runs.where('projectId', '=', anyOf(projectIds)) : runs).execute();
 }
 
 /** Every place in a registered storage that has been imported from. */

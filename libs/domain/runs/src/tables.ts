@@ -1,4 +1,4 @@
-import type { ItemStatus, RunStatus } from '@larmor/contracts';
+import type { ItemStatus, Purge, RunStatus } from '@larmor/contracts';
 import type { Json } from '@larmor/db';
 import type { Generated, Selectable } from 'kysely';
 
@@ -11,7 +11,7 @@ declare module '@larmor/db' {
 
 export interface RunTable {
   id: string;
-  kind: 'import' | 'export';
+  kind: 'import' | 'export' | 'purge';
   projectId: string;
   ownerId: string;
   label: string;
@@ -46,8 +46,16 @@ export interface RunTable {
   /** The PACS that it reads or writes. */
   pacsNodeId: string | null;
   pullRequestId: number | null;
+  /** Of a purge, once it is done. */
+  result: Json<PurgeResult> | null;
 }
-export type RunRow = Selectable<RunTable>;
+export type RunRow = Omit<Selectable<RunTable>, 'result'>;
+
+/** Exports are named only by id, since someone may have put a subject's label in an export's. */
+export interface PurgeResult extends Omit<Purge, 'dry_run' | 'exports' | 'held_transfers'> {
+  exports: { id: string; files: number }[];
+  held_transfers: string[];
+}
 
 /** A run's items, counted. A count may be spread over several rows, so sum them. */
 export interface RunTallyTable {

@@ -6,4 +6,5 @@ export * from './encoding-doubt';
 export * from './quantities';
 export * from './read-table';
 export * from './safe-name';
+export * from './site-path';
 export * from './unique-names';

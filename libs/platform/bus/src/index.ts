@@ -3,6 +3,7 @@ export * from './bus-server';
 export * from './event-transport';
 export * from './open-transport';
 export * from './outbox';
+export * from './parked-work';
 export { replay } from './parking';
 export * from './public-events';
 export * from './pump';

@@ -1,6 +1,6 @@
 import { badRequest, type NewPacs } from '@larmor/contracts';
 import { keywords } from '@larmor/dicom';
-import { routingTag } from '@larmor/pacs';
+import { routingTag } from '@larmor/dicom-net';
 import { didYouMean } from '@larmor/text';
 import { X509Certificate } from 'node:crypto';
 

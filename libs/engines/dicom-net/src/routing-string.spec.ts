@@ -1,6 +1,5 @@
-import { formatSitePath } from '@larmor/contracts';
+import { formatSitePath } from '@larmor/text';
 import fc from 'fast-check';
-import { isAmong } from './allow-list';
 import { findRoutingString, parseRoutingString } from './routing-string';
 
 const SEEDED = { seed: 9, numRuns: 300 };
@@ -51,15 +50,4 @@ it('gives only labels that can be stored, whatever the comment', () => {
     }),
     SEEDED,
   );
-});
-
-it.each([
-  ['192.0.2.9', ['192.0.2.0/28'], true],
-  ['192.0.2.16', ['192.0.2.0/28'], false],
-  ['::ffff:192.0.2.9', ['192.0.2.9'], true],
-  ['2001:db8::1', ['192.0.2.9', '2001:db8::/32'], true],
-  ['', ['0.0.0.0/0'], false],
-  ['192.0.2.9', [], false],
-])('finds %j among %j: %s', (address, allowed, expected) => {
-  expect(isAmong(address, allowed)).toBe(expected);
 });

@@ -1,7 +1,7 @@
 // Routing strings, as operators type them at a scanner.
-import { parseSitePath } from '@larmor/contracts';
 import { findTag } from '@larmor/dicom';
 import type { GivenLabels } from '@larmor/intake';
+import { parseSitePath } from '@larmor/text';
 
 export interface Routing {
   group: string;
