@@ -77,9 +77,10 @@ it('keeps long work from being delivered again', async () => {
 it('drops the repeat from a relay that died between sending and committing', async () => {
   await rig.start([]);
   await publish(rig.db, 'series.found', units(1));
-  const relayed = () => waitFor('the relay', () => rig.db.outboxEvent.count({ where: { attempts: 1 } }));
+  const relayed = () =>
+    waitFor('the relay', async () => (await rig.waiting()).some(({ attempts }) => attempts === 1));
   await relayed();
-  await rig.db.outboxEvent.updateMany({ data: { relayedAt: null, attempts: 0 } });
+  await rig.db.updateTable('outbox').set({ relayedAt: null, attempts: 0 }).execute();
   await relayed();
   expect(await consumer()).toMatchObject({ num_pending: 1 });
   await rig.start([{ handle: async () => undefined }]);
@@ -111,7 +112,7 @@ it('does not count failures during an outage against an event', async () => {
   await rig.start([{ handle }], { isOutage });
   await publish(rig.db, 'series.found', units(1));
   await rig.allHandled();
-  expect([calls, await rig.db.parkedEvent.count()]).toEqual([ATTEMPTS + 1, 0]);
+  expect([calls, await rig.parked()]).toEqual([ATTEMPTS + 1, []]);
 });
 
 it('parks an event that each replica died over, and drops a message that is no event', async () => {
@@ -129,7 +130,5 @@ it('parks an event that each replica died over, and drops a message that is no e
     return num_pending + num_ack_pending === 0;
   });
   expect(seen).toEqual([]);
-  expect(await rig.db.parkedEvent.findMany()).toMatchObject([
-    { error: expect.stringContaining('process ended') },
-  ]);
+  expect(await rig.parked()).toMatchObject([{ error: expect.stringContaining('process ended') }]);
 });

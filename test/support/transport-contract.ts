@@ -20,11 +20,16 @@ export function gate() {
 export function useTransports(getConfig) {
   const opened = [];
   const rig = {
+    /** The runs that parking has marked. */
+    stuck: [],
+    parked: () => rig.db.selectFrom('parked_event').selectAll().execute(),
+    waiting: () => rig.db.selectFrom('outbox').selectAll().execute(),
     /** A subscription is to deid's series.found unless it says otherwise. */
     async start(subscriptions, { isOutage = async () => false, bus } = {}) {
       const config = getConfig();
       const settings = { ...config, bus: { ...config.bus, ...bus }, tuning: { eventAttempts: ATTEMPTS } };
-      const transport = await openTransport(settings, rig.db, isOutage);
+      const markStuck = async (_tx, ...stuck) => rig.stuck.push(stuck);
+      const transport = await openTransport(settings, rig.db, isOutage, markStuck);
       opened.push(transport);
       await transport.prepare();
       for (const subscription of subscriptions)
@@ -32,7 +37,7 @@ export function useTransports(getConfig) {
       await transport.start();
       return transport;
     },
-    allHandled: () => waitFor('the outbox to empty', async () => (await rig.db.outboxEvent.count()) === 0),
+    allHandled: () => waitFor('the outbox to empty', async () => (await rig.waiting()).length === 0),
   };
   beforeAll(() => {
     log.level = 'silent';
@@ -121,15 +126,17 @@ export function transportContract(rig) {
     const [data] = units(1);
     await publish(rig.db, 'series.found', data);
     await rig.allHandled();
-    const parked = await rig.db.parkedEvent.findMany();
+    const parked = await rig.parked();
     expect(parked).toMatchObject([
       { service: 'deid', data, attempts: ATTEMPTS, error: 'Error: out of order' },
     ]);
+    expect(rig.stuck.at(-1)).toEqual([data.run_id, expect.stringContaining(`events replay ${parked[0].id}`)]);
 
     isBroken = false;
-    expect(await replay(rig.db, parked[0].id)).toBe(true);
+    const unstuck = [];
+    expect(await replay(rig.db, parked[0].id, async (_tx, id) => unstuck.push(id))).toBe(true);
     await rig.allHandled();
-    expect([calls, await rig.db.parkedEvent.count()]).toEqual([ATTEMPTS + 1, 0]);
+    expect([calls, await rig.parked(), unstuck]).toEqual([ATTEMPTS + 1, [], [data.run_id]]);
   });
 
   it('finishes what is under way when it drains, and leaves the rest to its successor', async () => {

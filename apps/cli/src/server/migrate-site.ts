@@ -18,7 +18,7 @@ async function prepareServers(): Promise<void> {
   const platform = await openPlatform(site);
   const { db, blobs, events } = platform;
   try {
-    await awaitServer('Postgres', () => prepareDatabase(platform, adminKey), patience);
+    await awaitServer('Postgres', async () => void (await prepareDatabase(platform, adminKey)), patience);
     await awaitServer('S3', () => blobs.prepare(), patience);
     await awaitServer('NATS', () => events.prepare(), patience);
   } finally {

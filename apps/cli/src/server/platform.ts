@@ -1,6 +1,7 @@
 import { EventTransport, openTransport } from '@larmor/bus';
 import { SiteConfig, SiteSecret, Stopping } from '@larmor/config';
 import { Database } from '@larmor/db';
+import { markRunStuck } from '@larmor/runs';
 import { BlobStore, openBlobStore } from '@larmor/storage';
 import { failingChecks, log } from '@larmor/telemetry';
 import { Module, type DynamicModule, type Provider, type Type } from '@nestjs/common';
@@ -37,7 +38,7 @@ export async function openPlatform(config: SiteConfig): Promise<Platform> {
   const blobs = await openBlobStore(config.storage);
   const isOutage = async (): Promise<boolean> =>
     (await failingChecks({ database: db.ping(), storage: blobs.ping() })).length > 0;
-  const events = await openTransport(config, db, isOutage);
+  const events = await openTransport(config, db, isOutage, markRunStuck);
   return { config, secret: new SiteSecret(config.secret), db, blobs, events, stopping };
 }
 

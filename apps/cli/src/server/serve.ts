@@ -1,6 +1,6 @@
+import { issueSignInLink, newApiKey } from '@larmor/accounts';
 import { readSignInSettings, readTuning, type SiteConfig } from '@larmor/config';
 import { startEmbeddedPostgres } from '@larmor/db';
-import { FIRST_ADMIN, issueSignInLink, newApiKey } from '@larmor/gateway-service';
 import { Listener } from '@larmor/ingest-service';
 import { startTracing } from '@larmor/telemetry';
 import { randomBytes } from 'node:crypto';
@@ -11,10 +11,9 @@ import { UsageError } from '../terminal/errors';
 import { isJsonOutput, note, printResult } from '../terminal/output';
 import { ensureDataFolder, postgresPasswordOf, secretIn } from './data-folder';
 import { runUntilStopped, type Lifetime } from './lifetime';
-import { ownUrl, urlAt } from './own-url';
 import { openPlatform, type Platform } from './platform';
 import { prepareDatabase } from './prepare-database';
-import { startServices, WORKER_NAMES } from './services';
+import { ownUrl, startServices, urlAt, WORKER_NAMES } from './services';
 import { lockSite } from './site-lock';
 
 interface ServeFlags {
@@ -58,7 +57,7 @@ async function startSite(
   };
   const platform = await openPlatform(config);
   lifetime.onStop(() => platform.db.close());
-  await prepareDatabase(platform, await secretIn(files.adminKey, newApiKey));
+  const admin = await prepareDatabase(platform, await secretIn(files.adminKey, newApiKey));
   // It starts before the workers and stops after them, since a pull that they take up is answered to it.
   const dicom_port =
     dicomPort === undefined
@@ -75,7 +74,7 @@ async function startSite(
   writeFileSync(files.url, `${localUrl}\n`);
   lifetime.onStop(() => rmSync(files.url, { force: true }));
   const ready = `Larmor is ready at ${url}`;
-  const link = await issueSignInLink(platform.db, FIRST_ADMIN, publicOrigin ?? localUrl);
+  const link = await issueSignInLink(platform.db, admin, publicOrigin ?? localUrl);
   note(`Data folder: ${folder}\nAdmin API key: ${files.adminKey}`);
   note(`Sign in, once and within an hour: ${link.url}${isJsonOutput() ? `\n${ready}` : ''}`);
   printResult({ url, data: folder, dicom_port, sign_in_url: link.url }, () => ready);

@@ -14,7 +14,6 @@ import { recordSiteAddress } from '@larmor/jobs';
 import type { INestMicroservice, Type } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import type { AddressInfo } from 'node:net';
-import { ownUrl } from './own-url';
 import { onPlatform, type Platform } from './platform';
 
 const WORKER_MODULES: Record<WorkerName, Type> = {
@@ -70,4 +69,13 @@ async function startWorker(platform: Platform, name: WorkerName): Promise<INestM
   });
   await worker.useGlobalFilters(new PassErrorsToBus()).listen();
   return worker;
+}
+
+export function urlAt(host: string, port: number): string {
+  return `http://${host.includes(':') ? `[${host}]` : host}:${port}`;
+}
+
+/** Where this computer reaches a server that listens on `host`, which may stand for all of its addresses. */
+export function ownUrl(host: string, port: number): string {
+  return urlAt({ '0.0.0.0': '127.0.0.1', '::': '::1' }[host] ?? host, port);
 }

@@ -89,6 +89,6 @@ export class AccessService {
   }
 }
 
-function isReadable(caller: Caller, container: ContainerRow | undefined): container is ContainerRow {
+export function isReadable(caller: Caller, container: ContainerRow | undefined): container is ContainerRow {
   return container !== undefined && !container.deletedAt && may(caller, 'read data', container);
 }

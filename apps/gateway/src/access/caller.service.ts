@@ -1,22 +1,13 @@
 // Finds who a credential stands for, and with what roles.
-import type { UserRow } from '@larmor/accounts';
+import { findHolder, findUserWithGrants, type UserWithGrants } from '@larmor/accounts';
 import { SiteSecret } from '@larmor/config';
 import { Problem } from '@larmor/contracts';
-import { Database, Prisma } from '@larmor/db';
-import { LIVE } from '@larmor/hierarchy';
+import { Database } from '@larmor/db';
+import { findContainer, liveGroupIds } from '@larmor/hierarchy';
 import { JOB_KEY_PREFIX, readJobKey } from '@larmor/jobs';
 import { Injectable } from '@nestjs/common';
-import { hashApiKey } from '../accounts/api-keys';
 import type { Caller, Credential } from './caller';
 import { may } from './permissions';
-
-type Account = UserRow & Pick<Caller, 'grants'>;
-
-const ACCOUNT_WITH_GRANTS = Prisma.sql`
-  account.*, (
-    SELECT coalesce(jsonb_agg(g), '[]') FROM (
-      SELECT "containerId", "groupId", role FROM role_grant JOIN container ON container.id = "containerId"
-      WHERE "userId" = account.id AND "deletedAt" IS NULL) g) AS grants`;
 
 @Injectable()
 export class CallerService {
@@ -35,11 +26,7 @@ export class CallerService {
   }
 
   private async asUser({ kind, secret }: Credential): Promise<Caller> {
-    const [found] = await this.db.$queryRaw<
-      (Account & { keyId: string; readOnly: boolean; expiresAt: Date | null })[]
-    >`
-      SELECT ${ACCOUNT_WITH_GRANTS}, api_key.id AS "keyId", "readOnly", "expiresAt" FROM api_key JOIN account ON account.id = "userId"
-      WHERE hash = ${hashApiKey(secret)} AND kind = ${kind}::credential_kind AND "revokedAt" IS NULL`;
+    const found = await findHolder(this.db, kind, secret);
     const hasExpired = found?.expiresAt && found.expiresAt <= new Date();
     if (kind === 'session' && (!found || hasExpired))
       throw new Problem(401, 'The session has ended. Sign in again.');
@@ -57,24 +44,26 @@ export class CallerService {
   }
 
   /** As plain roles, so that no check anywhere has to know of read-only keys. */
-  private async onlyReading({ siteAdmin, grants }: Account): Promise<Pick<Caller, 'siteAdmin' | 'grants'>> {
-    const groups = siteAdmin
-      ? await this.db.container.findMany({ where: { level: 'group', ...LIVE }, select: { id: true } })
-      : [];
-    const places = [...grants, ...groups.map(({ id }) => ({ containerId: id, groupId: id }))];
+  private async onlyReading({
+    siteAdmin,
+    grants,
+  }: UserWithGrants): Promise<Pick<Caller, 'siteAdmin' | 'grants'>> {
+    const groups = siteAdmin ? await liveGroupIds(this.db) : [];
+    const places = [...grants, ...groups.map((id) => ({ containerId: id, groupId: id }))];
     return { siteAdmin: false, grants: places.map((place) => ({ ...place, role: 'read-only' })) };
   }
 
   /** Its user's role on the job's project as that is now, and never more than read-write. */
   private async asJob(secret: string): Promise<Caller> {
-    const { jobId: id = null, purpose } = readJobKey(this.secret, secret) ?? {};
-    const [found] = await this.db.$queryRaw<(Account & { projectId: string; groupId: string })[]>`
-      SELECT ${ACCOUNT_WITH_GRANTS}, job."projectId", project."groupId"
-      FROM job JOIN account ON account.id = "ownerId" JOIN container project ON project.id = job."projectId"
-      WHERE job.id = ${id}::uuid AND state = 'running'`;
-    if (!found || !id || !purpose) throw new Problem(401, "A job's key works only while its job is running.");
-    const { projectId, groupId, ...account } = found;
-    const project = { id: projectId, level: 'project' as const, projectId, groupId };
+    const { jobId: id, purpose } = readJobKey(this.secret, secret) ?? {};
+    const job = id ? await this.db.job.findUnique({ where: { id } }) : undefined;
+    const [account, project] =
+      job?.state === 'running'
+        ? await Promise.all([findUserWithGrants(this.db, job.ownerId), findContainer(this.db, job.projectId)])
+        : [];
+    if (!id || !purpose || !account || !project)
+      throw new Problem(401, "A job's key works only while its job is running.");
+    const { id: projectId, groupId } = project;
     const role =
       purpose === 'read-write' && may(account, 'change data', project) ? 'read-write' : 'read-only';
     const hasRole = purpose !== 'transfer' && may(account, 'read data', project);

@@ -1,5 +1,5 @@
-import type { UserRow } from '@larmor/accounts';
-import type { Permission, Role } from '@larmor/contracts';
+import type { UserWithGrants } from '@larmor/accounts';
+import type { Permission } from '@larmor/contracts';
 import type { KeyPurpose } from '@larmor/jobs';
 import type { FastifyRequest } from 'fastify';
 
@@ -9,8 +9,7 @@ export interface Credential {
 }
 
 /** A user, with no more rights than the credential that they came with allows. */
-export interface Caller extends UserRow {
-  grants: { containerId: string; groupId: string; role: Role }[];
+export interface Caller extends UserWithGrants {
   credential: Credential & { id: string; readOnly: boolean; expires: boolean };
   /** Set when a running job calls, in the name of the user who started it. */
   job?: { id: string; purpose: KeyPurpose };

@@ -14,13 +14,13 @@ export class AccountController {
   ) {}
 
   @Endpoint('createUser')
-  createUser(@Input() { caller, body }: Call<'createUser'>): Promise<User> {
-    return this.accounts.create(caller, body);
+  createUser(@Input() { body }: Call<'createUser'>): Promise<User> {
+    return this.accounts.create(body);
   }
 
   @Endpoint('listUsers')
-  listUsers(@Input() { caller, query }: Call<'listUsers'>): Promise<Page<User>> {
-    return this.accounts.list(caller, query);
+  listUsers(@Input() { query }: Call<'listUsers'>): Promise<Page<User>> {
+    return this.accounts.list(query);
   }
 
   @Endpoint('updateUser')

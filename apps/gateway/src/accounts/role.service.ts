@@ -1,9 +1,9 @@
+import { grantRole, listRoles, revokeRole } from '@larmor/accounts';
 import type { Grant, Page, PageQuery, Role } from '@larmor/contracts';
-import { Database } from '@larmor/db';
+import { Database, mapPage } from '@larmor/db';
 import { Injectable } from '@nestjs/common';
 import { AccessService } from '../access/access.service';
 import type { Caller } from '../access/caller';
-import { BY_NAME, within } from '../http/paging';
 import { AccountService } from './account.service';
 
 @Injectable()
@@ -16,25 +16,18 @@ export class RoleService {
 
   async list(caller: Caller, containerId: string, query: PageQuery): Promise<Page<Grant>> {
     await this.access.groupOrProject(caller, 'manage roles', containerId);
-    const users = await this.db.user.findMany({
-      ...within(BY_NAME.slice(query), { grants: { some: { containerId } } }),
-      include: { grants: { where: { containerId } } },
-    });
-    return BY_NAME.page(users, query, ({ name, grants }) => ({ user: name, role: grants[0]?.role as Role }));
+    return mapPage(await listRoles(this.db, containerId, query), ({ name, role }) => ({ user: name, role }));
   }
 
   async grant(caller: Caller, containerId: string, user: string, role: Role): Promise<Grant> {
     await this.access.groupOrProject(caller, 'manage roles', containerId);
     const { id: userId, name } = await this.accounts.named(user);
-    const where = { userId_containerId: { userId, containerId } };
-    await this.db.grant.upsert({ where, create: { userId, containerId, role }, update: { role } });
+    await grantRole(this.db, userId, containerId, role);
     return { user: name, role };
   }
 
   async revoke(caller: Caller, containerId: string, user: string): Promise<void> {
     await this.access.groupOrProject(caller, 'manage roles', containerId);
-    await this.db.grant.deleteMany({
-      where: { containerId, userId: (await this.accounts.named(user)).id },
-    });
+    await revokeRole(this.db, (await this.accounts.named(user)).id, containerId);
   }
 }

@@ -13,22 +13,22 @@ export class AdminController {
   }
 
   @Endpoint('listParkedEvents')
-  listParkedEvents(@Input() { caller, query }: Call<'listParkedEvents'>): Promise<Page<ParkedEvent>> {
-    return this.admin.listParkedEvents(caller, query);
+  listParkedEvents(@Input() { query }: Call<'listParkedEvents'>): Promise<Page<ParkedEvent>> {
+    return this.admin.listParkedEvents(query);
   }
 
   @Endpoint('replayParkedEvent')
-  replayParkedEvent(@Input() { caller, params }: Call<'replayParkedEvent'>): Promise<void> {
-    return this.admin.replayParkedEvent(caller, params.id);
+  replayParkedEvent(@Input() { params }: Call<'replayParkedEvent'>): Promise<void> {
+    return this.admin.replayParkedEvent(params.id);
   }
 
   @Endpoint('startSweep')
-  startSweep(@Input() { caller }: Call<'startSweep'>): Promise<void> {
-    return this.admin.startSweep(caller);
+  startSweep(): Promise<void> {
+    return this.admin.startSweep();
   }
 
   @Endpoint('verifySite')
-  verifySite(@Input() { caller, query }: Call<'verifySite'>): Promise<Verification> {
-    return this.admin.verify(caller, query.cursor);
+  verifySite(@Input() { query }: Call<'verifySite'>): Promise<Verification> {
+    return this.admin.verify(query.cursor);
   }
 }

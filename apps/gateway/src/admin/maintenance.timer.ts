@@ -1,5 +1,5 @@
 import { publish } from '@larmor/bus';
-import { Database } from '@larmor/db';
+import { changeSetting, Database } from '@larmor/db';
 import { describeError, log } from '@larmor/telemetry';
 import { Injectable, type OnApplicationBootstrap, type OnModuleDestroy } from '@nestjs/common';
 
@@ -26,10 +26,7 @@ export class MaintenanceTimer implements OnApplicationBootstrap, OnModuleDestroy
     const hour = new Date().toISOString().slice(0, 13);
     await this.db
       .inTransaction(async (tx) => {
-        const claimed = await tx.$executeRaw`
-          INSERT INTO setting VALUES ('last maintenance', ${hour})
-          ON CONFLICT (name) DO UPDATE SET value = excluded.value WHERE setting.value <> excluded.value`;
-        if (claimed > 0) await publish(tx, 'maintenance.due', {});
+        if (await changeSetting(tx, 'last maintenance', hour)) await publish(tx, 'maintenance.due', {});
       })
       .catch((error) => log.warn({ error: describeError(error) }, 'could not announce maintenance'));
   }

@@ -1,15 +1,13 @@
 // A change is recorded before it is made, and a download before its first byte leaves, so a crash hides neither.
+import { addAuditEntry, settleAuditEntry, UNANSWERED, type NewAuditEntry } from '@larmor/audit';
 import { SignInSettings, SiteSecret } from '@larmor/config';
-import { Database, type Prisma } from '@larmor/db';
+import { Database } from '@larmor/db';
 import { Injectable, type CallHandler, type ExecutionContext, type NestInterceptor } from '@nestjs/common';
 import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { Readable } from 'node:stream';
 import type { AuthenticatedRequest } from '../access/caller';
 import { addressOf } from '../http/browser-rules';
 import { auditedAs, detailOf, targetsOf, type Audited } from './audited-request';
-
-/** The status of an entry whose request has not been answered. Only such an entry can be changed. */
-export const UNANSWERED = 0;
 
 @Injectable()
 export class AuditRecorder implements NestInterceptor {
@@ -25,8 +23,8 @@ export class AuditRecorder implements NestInterceptor {
     const request = context.switchToHttp().getRequest<AuthenticatedRequest>();
     const audited = auditedAs(request);
     if (audited?.changes && request.caller) {
-      const data = this.entryOf(request, audited, UNANSWERED);
-      this.begun.set(request, (await this.db.auditEntry.create({ data, select: { id: true } })).id);
+      const entry = this.entryOf(request, audited, UNANSWERED);
+      this.begun.set(request, await addAuditEntry(this.db, this.secret, entry));
     }
     return next.handle();
   }
@@ -34,11 +32,11 @@ export class AuditRecorder implements NestInterceptor {
   async recordAnswer(request: AuthenticatedRequest, status: number, answer: unknown): Promise<void> {
     const audited = auditedAs(request);
     if (!audited || !isWorthRecording(request, audited, status)) return;
-    const data = this.entryOf(request, audited, status, answer);
+    const entry = this.entryOf(request, audited, status, answer);
     const id = this.begun.get(request);
     await (id
-      ? this.db.auditEntry.updateMany({ where: { id }, data })
-      : this.db.auditEntry.createMany({ data }));
+      ? settleAuditEntry(this.db, this.secret, id, entry)
+      : addAuditEntry(this.db, this.secret, entry));
   }
 
   private entryOf(
@@ -46,20 +44,19 @@ export class AuditRecorder implements NestInterceptor {
     audited: Audited,
     status: number,
     answer?: unknown,
-  ): Prisma.AuditEntryCreateManyInput {
+  ): NewAuditEntry {
     const { caller, signingIn } = request;
-    const detail = status === 400 ? {} : detailOf(request, audited);
     return {
       action: audited.action,
       category: audited.category,
       status,
       address: addressOf(request, this.settings),
       user: caller?.name ?? signingIn?.user,
-      via: caller?.job ? 'job' : (caller?.credential.kind ?? (signingIn?.sessionId && 'session')),
+      via: caller?.job ? 'job' : (caller?.credential.kind ?? (signingIn?.sessionId ? 'session' : undefined)),
       credentialId: caller?.credential.id ?? signingIn?.sessionId,
       scopeIds: [...(caller?.touched ?? [])],
       targetIds: targetsOf(request, answer),
-      detail: Object.keys(detail).length > 0 ? this.secret.encrypt(JSON.stringify(detail)) : null,
+      detail: status === 400 ? {} : detailOf(request, audited),
     };
   }
 }

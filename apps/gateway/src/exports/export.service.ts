@@ -14,14 +14,13 @@ import { countDeletions, listExportItems, requestExport } from '@larmor/exports'
 import { DeletionRefused, requireDeletablePlace } from '@larmor/external-storage';
 import { findSnapshot } from '@larmor/hierarchy';
 import { ExportRules } from '@larmor/patterns';
-import { findProfile } from '@larmor/profiles';
+import { addExportProfile, findProfile, profileRow } from '@larmor/profiles';
 import { importedPlaces, type RunRow } from '@larmor/runs';
 import { findStorage, type StorageRow } from '@larmor/storages';
 import { Injectable } from '@nestjs/common';
 import { AccessService } from '../access/access.service';
 import type { Caller } from '../access/caller';
 import { PacsService } from '../pacs/pacs.service';
-import { profileRow } from '../profiles/profile-row';
 import { StorageService } from '../storages/storage.service';
 import { generatedLabel, requireUsable, RunService, toRunItem, type ProjectRun } from '../runs/run.service';
 
@@ -64,9 +63,7 @@ export class ExportService {
     const earlier = deid_profile_of ? await this.owned(caller, deid_profile_of) : undefined;
 
     const run = await this.db.inTransaction(async (tx) => {
-      const profile =
-        newProfile &&
-        (await tx.deidProfile.create({ data: { ...newProfile, version: 0, retiredAt: new Date() } }));
+      const profile = newProfile && (await addExportProfile(tx, newProfile));
       return requestExport(tx, {
         projectId: project.id,
         ownerId: caller.id,

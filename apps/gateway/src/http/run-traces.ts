@@ -1,9 +1,10 @@
-import { API_PREFIX } from '@larmor/contracts';
 import type { Database } from '@larmor/db';
+import { findRun, noteRunTrace } from '@larmor/runs';
 import { currentTraceparent, isTracing } from '@larmor/telemetry';
 import type { FastifyRequest } from 'fastify';
+import { routeOf } from './served-routes';
 
-const RUN_ROUTE = new RegExp(`^${API_PREFIX}/(?:imports|exports)(/:id\\b.*)?$`);
+const RUN_PATH = /^\/(?:imports|exports)(\/:id\b.*)?$/;
 
 /** Makes one trace of the many requests that open a run, upload to it and seal it. It never fails a request. */
 export class RunTraces {
@@ -12,9 +13,7 @@ export class RunTraces {
   async parentOf(request: FastifyRequest): Promise<string | undefined> {
     if (roleOf(request) !== 'continues') return undefined;
     const { id } = request.params as { id: string };
-    const run = await this.database()
-      .run.findUnique({ where: { id }, select: { traceparent: true } })
-      .catch(() => undefined);
+    const run = await findRun(this.database(), id).catch(() => undefined);
     return run?.traceparent ?? undefined;
   }
 
@@ -22,15 +21,13 @@ export class RunTraces {
   async remember(request: FastifyRequest, answer: unknown): Promise<void> {
     const { id } = Object(answer) as { id?: string };
     if (!id || roleOf(request) !== 'opens') return;
-    await this.database()
-      .run.updateMany({ where: { id }, data: { traceparent: currentTraceparent() } })
-      .catch(() => undefined);
+    await noteRunTrace(this.database(), id, currentTraceparent() ?? null).catch(() => undefined);
   }
 }
 
 /** Reads stay out of a run's trace, which polling would fill. */
-function roleOf({ method, routeOptions }: FastifyRequest): 'opens' | 'continues' | undefined {
-  const match = isTracing() && method !== 'GET' && RUN_ROUTE.exec(routeOptions.url ?? '');
+function roleOf(request: FastifyRequest): 'opens' | 'continues' | undefined {
+  const match = isTracing() && request.method !== 'GET' && RUN_PATH.exec(routeOf(request)?.path ?? '');
   if (!match) return undefined;
   return match[1] ? 'continues' : 'opens';
 }

@@ -1,5 +1,5 @@
 // Sign-in by OpenID Connect's authorization code flow, with PKCE.
-import type { UserRow } from '@larmor/accounts';
+import { addUser, findUserOfOidcSubject, linkOidcSubject, type UserRow } from '@larmor/accounts';
 import { SignInSettings, SiteSecret, type OidcSettings } from '@larmor/config';
 import { LIMITS, Problem, ROUTES } from '@larmor/contracts';
 import { Database } from '@larmor/db';
@@ -7,10 +7,9 @@ import { describeError, log } from '@larmor/telemetry';
 import { Injectable } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { Configuration } from 'openid-client';
-import type { AuthenticatedRequest } from '../access/caller';
-import { FIRST_ADMIN } from '../accounts/api-keys';
-import { originOf } from '../http/browser-rules';
 import { BrowserCookies } from '../access/browser-cookies';
+import type { AuthenticatedRequest } from '../access/caller';
+import { originOf } from '../http/browser-rules';
 import { SessionService } from './session.service';
 
 /** What the browser carries, encrypted, from the start to the callback. */
@@ -148,7 +147,7 @@ export class OidcService {
     claims: Record<string, unknown>,
   ): Promise<UserRow> {
     const oidcSubject = JSON.stringify([claims.iss, claims.sub]);
-    const known = await this.db.user.findUnique({ where: { oidcSubject } });
+    const known = await findUserOfOidcSubject(this.db, oidcSubject);
     if (known) return known;
     const claimed = claims[nameClaim];
     const name = typeof claimed === 'string' ? claimed.trim().toLowerCase() : '';
@@ -156,11 +155,8 @@ export class OidcService {
       throw refusal(`The identity provider did not say what your ${nameClaim} is.`);
     if (nameClaim === 'email' && String(claims.email_verified) !== 'true')
       throw refusal('The identity provider does not say that it has verified your email address.');
-    if (addsUsers) await this.db.user.createMany({ data: { name, siteAdmin: false }, skipDuplicates: true });
-    const [user] = await this.db.user.updateManyAndReturn({
-      where: { name, oidcSubject: null, NOT: { name: FIRST_ADMIN } },
-      data: { oidcSubject },
-    });
+    if (addsUsers) await addUser(this.db, name, false);
+    const user = await linkOidcSubject(this.db, name, oidcSubject);
     if (!user)
       throw refusal(`This site has no account that ${name} can sign in to. Ask a site admin for one.`);
     return user;

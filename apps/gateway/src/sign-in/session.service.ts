@@ -1,20 +1,25 @@
 // Browser sessions, and the two ways to start one that the site checks by itself.
-import type { UserRow } from '@larmor/accounts';
-import { SignInSettings } from '@larmor/config';
+import {
+  endSession,
+  findUserNamed,
+  isPassword,
+  issueSignInLink,
+  limitSignIns,
+  startSession,
+  useSignInLink,
+  type UserRow,
+} from '@larmor/accounts';
+import { SignInSettings, SiteSecret } from '@larmor/config';
 import { Problem, type SignInLink, type User } from '@larmor/contracts';
 import { Database } from '@larmor/db';
 import { Injectable } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
+import { BrowserCookies } from '../access/browser-cookies';
 import type { AuthenticatedRequest, Caller } from '../access/caller';
 import { requireOwnPage } from '../access/route.guard';
 import { requireLastingCredential } from '../access/permissions';
 import { AccountService, toUser } from '../accounts/account.service';
-import { hashApiKey, newApiKey } from '../accounts/api-keys';
-import { isPassword } from '../accounts/passwords';
 import { addressOf, originOf } from '../http/browser-rules';
-import { AttemptLimiter } from '../accounts/attempt-limiter';
-import { BrowserCookies } from '../access/browser-cookies';
-import { issueSignInLink } from './sign-in-link';
 
 @Injectable()
 export class SessionService {
@@ -22,14 +27,14 @@ export class SessionService {
     private readonly db: Database,
     private readonly settings: SignInSettings,
     private readonly accounts: AccountService,
-    private readonly attempts: AttemptLimiter,
+    private readonly secret: SiteSecret,
     private readonly cookies: BrowserCookies,
   ) {}
 
   async withPassword(reply: FastifyReply, name: string, password: string): Promise<User> {
     if (!this.settings.passwords) throw new Problem(401, 'This site does not take passwords.');
     const request: AuthenticatedRequest = reply.request;
-    const user = await this.db.user.findUnique({ where: { name: name.toLowerCase() } });
+    const user = await findUserNamed(this.db, name);
     // A name that is no user's is not recorded: it may be a password in the wrong field.
     request.signingIn = { user: user?.name };
     const isRight = await this.limited(request, () => isPassword(password, user?.passwordHash), name);
@@ -38,25 +43,21 @@ export class SessionService {
   }
 
   async withLink(reply: FastifyReply, token: string): Promise<User> {
-    const link = await this.limited(reply.request, async () => {
-      const [used] = await this.db.$queryRaw<{ userId: string }[]>`
-        DELETE FROM api_key WHERE kind = 'link' AND hash = ${hashApiKey(token)} AND "expiresAt" > now() RETURNING "userId"`;
-      return used;
-    });
-    if (!link)
+    const user = await this.limited(reply.request, () => useSignInLink(this.db, token));
+    if (!user)
       throw new Problem(401, 'That link has been used or has expired. For another, run: larmor user link');
-    return this.start(reply, await this.db.user.findUniqueOrThrow({ where: { id: link.userId } }));
+    return this.start(reply, user);
   }
 
   async createLink(caller: Caller, request: AuthenticatedRequest, name?: string): Promise<SignInLink> {
     requireLastingCredential(caller, 'make sign-in links');
     const user = await this.accounts.selfOrOther(caller, name, "make another user's link");
-    return issueSignInLink(this.db, user.name, originOf(request, this.settings));
+    return issueSignInLink(this.db, user, originOf(request, this.settings));
   }
 
   /** `check` gives nothing, or throws, for a failed sign-in. */
   limited<T>(request: AuthenticatedRequest, check: () => Promise<T>, name?: string): Promise<T> {
-    return this.attempts.attempt({ name, address: addressOf(request, this.settings) }, () => {
+    return limitSignIns(this.db, this.secret, { name, address: addressOf(request, this.settings) }, () => {
       request.signingIn = { ...request.signingIn, counted: true };
       return check();
     });
@@ -66,19 +67,10 @@ export class SessionService {
     const request: AuthenticatedRequest = reply.request;
     request.signingIn = { counted: true, user: user.name };
     if (user.disabledAt) throw new Problem(401, 'A site admin has disabled this user.');
-    const [secret, lifeMs] = [newApiKey(), this.settings.sessionMs];
-    await this.db.apiKey.deleteMany({ where: { kind: { not: 'key' }, expiresAt: { lt: new Date() } } });
-    const session = await this.db.apiKey.create({
-      data: {
-        userId: user.id,
-        kind: 'session',
-        label: '',
-        hash: hashApiKey(secret),
-        expiresAt: new Date(Date.now() + lifeMs),
-      },
-    });
-    request.signingIn.sessionId = session.id;
-    this.cookies.write(reply, 'session', secret, lifeMs);
+    const { sessionMs } = this.settings;
+    const { id, secret } = await startSession(this.db, user.id, sessionMs);
+    request.signingIn.sessionId = id;
+    this.cookies.write(reply, 'session', secret, sessionMs);
     return toUser(user);
   }
 
@@ -87,9 +79,7 @@ export class SessionService {
     const secret = this.cookies.read(request, 'session');
     if (!secret) return;
     requireOwnPage(request);
-    const [ended] = await this.db.$queryRaw<{ user: string; sessionId: string }[]>`
-      DELETE FROM api_key USING account WHERE kind = 'session' AND hash = ${hashApiKey(secret)} AND account.id = "userId"
-      RETURNING name AS user, api_key.id AS "sessionId"`;
+    const ended = await endSession(this.db, secret);
     request.signingIn = ended && { ...ended, counted: true };
     this.cookies.clear(reply, 'session');
   }

@@ -18,7 +18,7 @@ export class StorageController {
   }
 
   @Endpoint('removeStorage')
-  removeStorage(@Input() { caller, params }: Call<'removeStorage'>): Promise<void> {
-    return this.storages.remove(caller, params.id);
+  removeStorage(@Input() { params }: Call<'removeStorage'>): Promise<void> {
+    return this.storages.remove(params.id);
   }
 }

@@ -1,3 +1,4 @@
+import type { Role } from '@larmor/contracts';
 import type {} from '@larmor/db';
 import type { Generated, Selectable } from 'kysely';
 
@@ -39,7 +40,7 @@ export type ApiKeyRow = Selectable<ApiKeyTable>;
 export interface GrantTable {
   userId: string;
   containerId: string;
-  role: string;
+  role: Role;
 }
 export type GrantRow = Selectable<GrantTable>;
 

@@ -1,3 +1,4 @@
+import type { AuditCategory, AuditEntry } from '@larmor/contracts';
 import type {} from '@larmor/db';
 import type { Generated, Selectable } from 'kysely';
 
@@ -12,11 +13,11 @@ export interface AuditEntryTable {
   id: Generated<number>;
   at: Generated<Date>;
   user: string | null;
-  /** "key", "session" or "job", and that one's id. */
-  via: string | null;
+  via: AuditEntry['via'];
+  /** Of that key, session or job. */
   credentialId: string | null;
   address: string;
-  category: string;
+  category: AuditCategory;
   action: string;
   status: number;
   /** The groups and projects that it touched. */

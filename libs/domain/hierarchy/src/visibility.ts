@@ -44,3 +44,14 @@ export async function visibleGroupAndProjectIds(db: Queries, reader: Reader): Pr
     .execute();
   return containers.map(({ id }) => id);
 }
+
+/** For a join from another library's table. */
+export function selectLiveContainers(
+  db: Queries,
+): SelectQueryBuilder<Tables, 'container', { id: string; groupId: string }> {
+  return db.selectFrom('container').select(['id', 'groupId']).where('deletedAt', 'is', null);
+}
+
+export async function liveGroupIds(db: Queries): Promise<string[]> {
+  return (await selectLiveContainers(db).where('level', '=', 'group').execute()).map(({ id }) => id);
+}

@@ -2,3 +2,4 @@
 export type * from './tables';
 export * from './profile-in-force';
 export * from './run-profile';
+export * from './profile-versions';

@@ -10,9 +10,12 @@ export async function profileInForce(
   const nearestFirst = container
     ? [container.projectId ?? container.groupId, container.groupId, null]
     : [null];
-  const profiles = await db.deidProfile.findMany({
-    where: { retiredAt: null, OR: nearestFirst.map((containerId) => ({ containerId })) },
-  });
+  const profiles = await db
+    .selectFrom('deid_profile')
+    .selectAll()
+    .where('retiredAt', 'is', null)
+    .where((eb) => eb.or(nearestFirst.map((id) => eb('containerId', id ? '=' : 'is', id))))
+    .execute();
   return profiles.sort(
     (a, b) => nearestFirst.indexOf(a.containerId) - nearestFirst.indexOf(b.containerId),
   )[0];

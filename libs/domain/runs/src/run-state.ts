@@ -82,6 +82,11 @@ export async function markRunUnstuck(tx: Queries, id: string): Promise<void> {
     .execute();
 }
 
+/** Later requests about the run join this span's trace. */
+export async function noteRunTrace(db: Queries, id: string, traceparent: string | null): Promise<void> {
+  await db.updateTable('run').set({ traceparent }).where('id', '=', id).execute();
+}
+
 function update(tx: Queries, id: string, values: UpdateObject<Tables, 'run'>): Promise<RunRow> {
   return tx.updateTable('run').set(values).where('id', '=', id).returningAll().executeTakeFirstOrThrow();
 }

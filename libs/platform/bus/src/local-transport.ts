@@ -1,10 +1,11 @@
 import { EVENT_SCHEMAS, type EventType } from '@larmor/contracts';
-import { listen, type Database } from '@larmor/db';
+import { anyOf, listen, type Database } from '@larmor/db';
 import { describeError, log } from '@larmor/telemetry';
+import { sql } from 'kysely';
 import { attempt } from './attempt';
 import { EventTransport, retryDelayMs, type Subscription } from './event-transport';
-import { OUTBOX_POLL_MS, toEvent } from './outbox';
-import { park } from './parking';
+import { DUE, OUTBOX_POLL_MS, toEvent } from './outbox';
+import { park, type MarkStuck } from './parking';
 import { Pump } from './pump';
 import type { OutboxRow } from './tables';
 
@@ -29,6 +30,7 @@ export class LocalTransport extends EventTransport {
     private readonly db: Database,
     private readonly databaseUrl: string,
     private readonly maxAttempts: number,
+    private readonly markStuck: MarkStuck,
   ) {
     super();
     for (const type of Object.keys(EVENT_SCHEMAS) as EventType[]) {
@@ -65,27 +67,40 @@ export class LocalTransport extends EventTransport {
   }
 
   async ping(): Promise<void> {
-    await this.db.outboxEvent.findFirst({ select: { id: true } });
+    await this.db.selectFrom('outbox').select('id').limit(1).execute();
   }
 
   private async wakeDueLanes(): Promise<void> {
-    const due = await this.db.outboxEvent.groupBy({ by: ['type'], where: { dueAt: { lte: new Date() } } });
+    const due = await this.db
+      .selectFrom('outbox')
+      .select('type')
+      .where('dueAt', '<=', new Date())
+      .groupBy('type')
+      .execute();
     for (const { type } of due) this.lanes.get(type)?.pump.wake();
   }
 
   private async fill({ type, subscriptions, underWay, pump }: Lane): Promise<void> {
-    if (subscriptions.length === 0) return void (await this.db.outboxEvent.deleteMany({ where: { type } }));
+    if (subscriptions.length === 0)
+      return void (await this.db.deleteFrom('outbox').where('type', '=', type).execute());
     const room = Math.min(...subscriptions.map(({ concurrency }) => concurrency)) - underWay.size;
     if (room <= 0) return;
 
+    const next = this.db
+      .selectFrom('outbox')
+      .select('id')
+      .where('type', '=', type)
+      .where('dueAt', '<=', DUE)
+      .where('id', '<>', sql<string>`ALL (${[...underWay.keys()]})`)
+      .orderBy('id')
+      .limit(room);
     // Counting an attempt before it is made also parks an event that takes the whole process down.
-    const rows = await this.db.$queryRaw<OutboxRow[]>`
-      UPDATE outbox SET attempts = attempts + 1
-      WHERE id = ANY (ARRAY(
-        SELECT id FROM outbox
-        WHERE type = ${type} AND "dueAt" <= now() + interval '1 ms' AND id <> ALL (${[...underWay.keys()]}::uuid[])
-        ORDER BY id LIMIT ${room}))
-      RETURNING *`;
+    const rows = await this.db
+      .updateTable('outbox')
+      .set((eb) => ({ attempts: eb('attempts', '+', 1) }))
+      .where('id', '=', anyOf(sql<string[]>`ARRAY${next}`))
+      .returningAll()
+      .execute();
     for (const row of rows) {
       const delivery = this.deliver(row, subscriptions).then(
         () => void (underWay.delete(row.id) && pump.wake()),
@@ -107,10 +122,10 @@ export class LocalTransport extends EventTransport {
       if (!failure) continue;
       if (attempts < this.maxAttempts) {
         const dueAt = new Date(Date.now() + retryDelayMs(attempts));
-        return void (await this.db.outboxEvent.update({ where: { id }, data: { dueAt } }));
+        return void (await this.db.updateTable('outbox').set({ dueAt }).where('id', '=', id).execute());
       }
-      await park(this.db, event, failure);
+      await park(this.db, event, failure, this.markStuck);
     }
-    await this.db.outboxEvent.deleteMany({ where: { id } });
+    await this.db.deleteFrom('outbox').where('id', '=', id).execute();
   }
 }

@@ -1,14 +1,17 @@
 import { PUBLIC_EVENTS, type EventData, type EventType, type LarmorEvent } from '@larmor/contracts';
-import { insertRows, type Queries } from '@larmor/db';
+import { json, newId, rowsOf, type Queries } from '@larmor/db';
 import { currentTraceparent } from '@larmor/telemetry';
-import { v7 as uuidv7 } from 'uuid';
-import type { OutboxRow } from './tables';
+import { sql, type RawBuilder } from 'kysely';
+import type { PublicEventRow } from './tables';
 
 /** A notification can be missed, so whoever reads the outbox also looks this often. */
 export const OUTBOX_POLL_MS = 500;
 const SOON_MS = 2000;
 
-/** Writes one event for each payload. They are delivered if, and only if, `tx` commits, and not before `dueAt`. */
+/** What is due by now. A time is stored to the nearest millisecond, which may lie ahead. */
+export const DUE: RawBuilder<Date> = sql`now() + interval '1 ms'`;
+
+/** Writes one event for each payload, in one statement. They are delivered if, and only if, `tx` commits, and not before `dueAt`. */
 export async function publish<T extends EventType>(
   tx: Queries,
   type: T,
@@ -16,24 +19,36 @@ export async function publish<T extends EventType>(
   dueAt?: Date,
 ): Promise<void> {
   const all = Array.isArray(payloads) ? payloads : [payloads];
-  const traceparent = currentTraceparent();
-  const events = all.map((data) => ({ id: uuidv7(), type, data }));
-  await insertRows(
-    tx,
-    'outbox',
-    events.map((event) => ({ ...event, traceparent, ...(dueAt && { dueAt }) })),
-  );
-  if (!(type in PUBLIC_EVENTS)) return;
+  if (all.length === 0) return;
+  const events = all.map((data) => ({ id: newId(), data }));
+  const queue = tx
+    .insertInto('outbox')
+    .columns(['id', 'data', 'type', 'traceparent', 'dueAt'])
+    .expression(
+      tx
+        .selectFrom(rowsOf('outbox', events, 'given'))
+        .select(({ val }) => [
+          'id',
+          'data',
+          val(type).as('type'),
+          val(currentTraceparent() ?? null).as('traceparent'),
+          sql`coalesce(${dueAt ?? null}, now())`.as('dueAt'),
+        ]),
+    );
+  if (!(type in PUBLIC_EVENTS)) return void (await queue.execute());
   // The outbox forgets an event once it is handled, and outside readers may come for it days later.
-  await insertRows(
-    tx,
-    'public_event',
-    events.map((event) => ({ ...event, projectId: (event.data as { project_id?: string }).project_id })),
-  );
+  await tx
+    .with('queued', () => queue.returning(['id', 'type', 'data']))
+    .insertInto('public_event')
+    .columns(['id', 'type', 'data', 'projectId'])
+    .expression(({ selectFrom }) =>
+      selectFrom('queued').select(['id', 'type', 'data', sql`(data ->> 'project_id')::uuid`.as('projectId')]),
+    )
+    .execute();
 }
 
 export function toEvent(
-  row: Pick<OutboxRow, 'id' | 'type' | 'data' | 'createdAt'> & Partial<OutboxRow>,
+  row: Pick<PublicEventRow, 'id' | 'type' | 'data' | 'createdAt'> & { traceparent?: string | null },
 ): LarmorEvent {
   return {
     specversion: '1.0',
@@ -54,7 +69,13 @@ export async function publishSoon<T extends EventType>(
   type: T,
   payload: EventData<T>,
 ): Promise<void> {
-  const waiting = await tx.$queryRaw<unknown[]>`
-    SELECT 1 FROM outbox WHERE type = ${type} AND data = ${JSON.stringify(payload)}::jsonb AND "dueAt" > clock_timestamp() LIMIT 1`;
+  const waiting = await tx
+    .selectFrom('outbox')
+    .select('id')
+    .where('type', '=', type as string)
+    .where(sql<boolean>`data = ${json(payload)}`)
+    .where('dueAt', '>', sql<Date>`clock_timestamp()`)
+    .limit(1)
+    .execute();
   if (waiting.length === 0) await publish(tx, type, payload, new Date(Date.now() + SOON_MS));
 }

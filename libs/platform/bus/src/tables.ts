@@ -1,3 +1,4 @@
+import type { JsonObject } from '@larmor/contracts';
 import type { Json } from '@larmor/db';
 import type { Generated, Selectable } from 'kysely';
 
@@ -12,7 +13,7 @@ declare module '@larmor/db' {
 export interface OutboxTable {
   id: string;
   type: string;
-  data: Json<unknown>;
+  data: Json<JsonObject>;
   traceparent: string | null;
   createdAt: Generated<Date>;
   /** How often it was dispatched in process, or relayed to the broker, which counts deliveries for itself. */
@@ -27,7 +28,7 @@ export type OutboxRow = Selectable<OutboxTable>;
 export interface ParkedEventTable {
   id: string;
   type: string;
-  data: Json<unknown>;
+  data: Json<JsonObject>;
   service: string;
   attempts: number;
   error: string;
@@ -38,7 +39,7 @@ export type ParkedEventRow = Selectable<ParkedEventTable>;
 export interface PublicEventTable {
   id: string;
   type: string;
-  data: Json<unknown>;
+  data: Json<JsonObject>;
   projectId: string | null;
   createdAt: Generated<Date>;
   /** Given after its commit, so that a reader who has seen one position never misses an earlier one. */

@@ -21,3 +21,16 @@ export async function writeSettingOnce(db: Queries, name: string, value: string)
     .onConflict((conflict) => conflict.doNothing())
     .execute();
 }
+
+/** True for whoever changed it, which is only one of those who write the same value at once. */
+export async function changeSetting(db: Queries, name: string, value: string): Promise<boolean> {
+  const changed = await db
+    .insertInto('setting')
+    .values({ name, value })
+    .onConflict((conflict) =>
+      conflict.column('name').doUpdateSet({ value }).where('setting.value', '<>', value),
+    )
+    .returning('name')
+    .execute();
+  return changed.length > 0;
+}

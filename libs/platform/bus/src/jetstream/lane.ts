@@ -6,7 +6,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { z } from 'zod';
 import { attempt } from '../attempt';
 import { retryDelayMs, type Subscription } from '../event-transport';
-import { park } from '../parking';
+import { park, type MarkStuck } from '../parking';
 import type { Broker } from './broker';
 import { noteHandled } from './relay';
 import { consumerOf, STREAM } from './topology';
@@ -24,6 +24,7 @@ const envelopeSchema = z.looseObject({
 export interface Handling {
   db: Database;
   maxAttempts: number;
+  markStuck: MarkStuck;
   isOutage(): Promise<boolean>;
 }
 
@@ -86,7 +87,7 @@ export class Lane {
   /** If this rejects, the event is neither acknowledged nor refused, and comes again when its time is up. */
   private async deliver(message: JsMsg): Promise<void> {
     const { subscription } = this;
-    const { db, maxAttempts } = this.handling;
+    const { db, maxAttempts, markStuck } = this.handling;
     const event = this.eventIn(message);
     if (!event) return message.term();
 
@@ -97,7 +98,7 @@ export class Lane {
       failure = await attempt(subscription, event, attempts, maxAttempts);
     }
     if (failure && attempts < maxAttempts) return message.nak(retryDelayMs(attempts));
-    if (failure) await park(db, event, failure);
+    if (failure) await park(db, event, failure, markStuck);
     await noteHandled(db, subscription, event.id);
     message.ack();
   }

@@ -1,7 +1,8 @@
-import { listen, type Database } from '@larmor/db';
+import { anyOf, listen, type Database } from '@larmor/db';
 import { log } from '@larmor/telemetry';
+import { sql, type Expression, type SqlBool } from 'kysely';
 import { headers, type JetStreamClient } from 'nats';
-import { OUTBOX_POLL_MS, toEvent } from '../outbox';
+import { DUE, OUTBOX_POLL_MS, toEvent } from '../outbox';
 import { Pump } from '../pump';
 import type { Broker } from './broker';
 import { consumerOf, ROUTES, servicesFor, STREAM, subjectOf, type Route } from './topology';
@@ -41,18 +42,27 @@ export class Relay {
   private async sendBatch(): Promise<void> {
     const client = await this.broker.client();
     await this.db.inTransaction(async (tx) => {
-      const rows = await tx.$queryRaw<OutboxRow[]>`
-        SELECT * FROM outbox WHERE "relayedAt" IS NULL AND "dueAt" <= now() + interval '1 ms'
-        ORDER BY id LIMIT ${BATCH} FOR UPDATE SKIP LOCKED`;
+      const rows = await tx
+        .selectFrom('outbox')
+        .selectAll()
+        .where('relayedAt', 'is', null)
+        .where('dueAt', '<=', DUE)
+        .orderBy('id')
+        .limit(BATCH)
+        .forUpdate()
+        .skipLocked()
+        .execute();
       if (rows.length === 0) return;
       await Promise.all(rows.map((row) => send(client, row)));
 
       const ids = (awaited: boolean): string[] =>
         rows.filter(({ type }) => servicesFor(type).length > 0 === awaited).map(({ id }) => id);
-      await tx.$executeRaw`
-        WITH unawaited AS (DELETE FROM outbox WHERE id = ANY (${ids(false)}::uuid[]))
-        UPDATE outbox SET "relayedAt" = clock_timestamp(), attempts = attempts + 1
-        WHERE id = ANY (${ids(true)}::uuid[])`;
+      await tx
+        .with('unawaited', (db) => db.deleteFrom('outbox').where('id', '=', anyOf(ids(false))))
+        .updateTable('outbox')
+        .set((eb) => ({ relayedAt: sql`clock_timestamp()`, attempts: eb('attempts', '+', 1) }))
+        .where('id', '=', anyOf(ids(true)))
+        .execute();
       if (rows.length === BATCH) this.sender.wake();
     });
   }
@@ -60,9 +70,13 @@ export class Relay {
   /** A handler notes an event as handled before it acknowledges it, so an idle consumer has none left unnoted. */
   private async resendLost(): Promise<void> {
     const manager = await this.broker.manager();
-    const waiting = await this.db.$queryRaw<{ type: string; before: Date }[]>`
-      SELECT type, now() - ${this.auditMs} * interval '1 ms' AS before FROM outbox
-      WHERE "relayedAt" < now() - ${this.auditMs} * interval '1 ms' GROUP BY type`;
+    const overdue = sql<Date>`now() - ${this.auditMs} * interval '1 ms'`;
+    const waiting = await this.db
+      .selectFrom('outbox')
+      .select(['type', overdue.as('before')])
+      .where('relayedAt', '<', overdue)
+      .groupBy('type')
+      .execute();
     for (const { type, before } of waiting) {
       const routes = ROUTES.filter((route) => route.type === type);
       for (const route of routes) {
@@ -70,17 +84,24 @@ export class Relay {
         if (num_pending + num_ack_pending === 0) await this.resend(route, before);
       }
       // Left behind when a release drops one of an event's handlers.
-      await this.db.outboxEvent.deleteMany({
-        where: { type, relayedAt: { lt: before }, handledBy: { hasEvery: servicesFor(type) } },
-      });
+      await this.db
+        .deleteFrom('outbox')
+        .where('type', '=', type)
+        .where('relayedAt', '<', before)
+        .where(isHandledBy(servicesFor(type)))
+        .execute();
     }
   }
 
   private async resend({ service, type }: Route, before: Date): Promise<void> {
-    const { count } = await this.db.outboxEvent.updateMany({
-      where: { type, relayedAt: { lt: before }, NOT: { handledBy: { has: service } } },
-      data: { relayedAt: null },
-    });
+    const { numUpdatedRows } = await this.db
+      .updateTable('outbox')
+      .set({ relayedAt: null })
+      .where('type', '=', type)
+      .where('relayedAt', '<', before)
+      .where(({ not }) => not(isHandledBy([service])))
+      .executeTakeFirstOrThrow();
+    const count = Number(numUpdatedRows);
     if (count > 0)
       log.warn({ type, handler: service, count }, 'sending events again that JetStream has lost');
   }
@@ -90,8 +111,16 @@ export class Relay {
 export async function noteHandled(db: Database, { service, type }: Route, id: string): Promise<void> {
   const others = servicesFor(type).filter((other) => other !== service);
   if (others.length > 0)
-    await db.outboxEvent.updateMany({ where: { id }, data: { handledBy: { push: service } } });
-  await db.$executeRaw`DELETE FROM outbox WHERE id = ${id}::uuid AND "handledBy" @> ${others}::text[]`;
+    await db
+      .updateTable('outbox')
+      .set({ handledBy: sql`array_append("handledBy", ${service}::text)` })
+      .where('id', '=', id)
+      .execute();
+  await db.deleteFrom('outbox').where('id', '=', id).where(isHandledBy(others)).execute();
+}
+
+function isHandledBy(services: string[]): Expression<SqlBool> {
+  return sql`"handledBy" @> ${services}::text[]`;
 }
 
 /** JetStream drops the repeat from a relay that died before its commit, but not the resending of a lost event. */

@@ -1,0 +1,109 @@
+// Each change to a scope's profile is a new version. A null container stands for the site.
+import type { SiteSecret } from '@larmor/config';
+import { badRequest, type NewDeidProfile, type Page, type PageQuery } from '@larmor/contracts';
+import { lockName, newId, pageOf, type Database, type Order, type Queries, type Tables } from '@larmor/db';
+import {
+  Deidentifier,
+  keyFingerprint,
+  loadProfile,
+  ProfileError,
+  requireRealSalt,
+  validateLookupTable,
+} from '@larmor/deid';
+import type { SelectQueryBuilder } from 'kysely';
+import { z } from 'zod';
+import type { DeidProfileRow } from './tables';
+
+const BY_VERSION: Order<'version'> = { columns: ['version'], direction: 'desc', key: z.tuple([z.int32()]) };
+
+type Values = Partial<Pick<DeidProfileRow, 'name' | 'lookupTable' | 'keyFingerprint'>> & { text: string };
+
+/** Checks a profile and its lookup table, and gives them as they are stored. */
+export function profileRow({ text, lookup_table: lookupTable }: NewDeidProfile, secret: SiteSecret): Values {
+  try {
+    const { profile } = new Deidentifier(requireRealSalt(loadProfile(text)), {
+      secret: secret.deidKey,
+      lookupTable,
+    });
+    if (lookupTable !== undefined) validateLookupTable(profile, lookupTable);
+    return {
+      name: profile.name,
+      text: secret.encrypt(text),
+      lookupTable: lookupTable && secret.encrypt(lookupTable),
+      keyFingerprint: keyFingerprint(profile, secret.deidKey),
+    };
+  } catch (error) {
+    throw error instanceof ProfileError ? badRequest(error.message) : error;
+  }
+}
+
+/** Setting what is already in force makes no new version. */
+export function setProfile(
+  db: Database,
+  secret: SiteSecret,
+  containerId: string | null,
+  given: NewDeidProfile,
+): Promise<DeidProfileRow> {
+  const values = profileRow(given, secret);
+  return db.inTransaction(async (tx) => {
+    await lockName(tx, `profile of ${containerId}`);
+    const last = await versionsOf(tx, containerId).orderBy('version', 'desc').limit(1).executeTakeFirst();
+    if (last && !last.retiredAt && holds(last, given, secret)) return last;
+    await retireProfile(tx, containerId);
+    return insert(tx, { ...values, containerId, version: (last?.version ?? 0) + 1 });
+  });
+}
+
+/** False if the scope has none of its own in force. */
+export async function retireProfile(db: Queries, containerId: string | null): Promise<boolean> {
+  const { numUpdatedRows } = await db
+    .updateTable('deid_profile')
+    .set({ retiredAt: new Date() })
+    .where('containerId', containerId ? '=' : 'is', containerId)
+    .where('retiredAt', 'is', null)
+    .executeTakeFirstOrThrow();
+  return numUpdatedRows > 0;
+}
+
+/** One that was given to a single export, and is in force nowhere. */
+export function addExportProfile(db: Queries, values: Values): Promise<DeidProfileRow> {
+  return insert(db, { ...values, version: 0, retiredAt: new Date() });
+}
+
+/** Newest first. */
+export function listProfileVersions(
+  db: Queries,
+  containerId: string | null,
+  query: PageQuery,
+): Promise<Page<DeidProfileRow>> {
+  return pageOf(versionsOf(db, containerId), BY_VERSION, query);
+}
+
+function versionsOf(
+  db: Queries,
+  containerId: string | null,
+): SelectQueryBuilder<Tables, 'deid_profile', DeidProfileRow> {
+  return db
+    .selectFrom('deid_profile')
+    .selectAll()
+    .where('containerId', containerId ? '=' : 'is', containerId)
+    .where('version', '>', 0);
+}
+
+function insert(
+  db: Queries,
+  values: Values & Partial<DeidProfileRow> & { version: number },
+): Promise<DeidProfileRow> {
+  return db
+    .insertInto('deid_profile')
+    .values({ ...values, id: newId() })
+    .returningAll()
+    .executeTakeFirstOrThrow();
+}
+
+function holds({ text, lookupTable }: DeidProfileRow, given: NewDeidProfile, secret: SiteSecret): boolean {
+  return (
+    secret.decrypt(text) === given.text &&
+    (lookupTable ? secret.decrypt(lookupTable) : undefined) === given.lookup_table
+  );
+}
