@@ -11,7 +11,7 @@ import { fileURLToPath, pathToFileURL } from 'node:url';
 import { namedExports } from './named-exports.mjs';
 
 const SDK = 'libs/api/sdk/src/index.ts';
-const SDK_SOURCES = ['libs/api/contracts', 'libs/api/sdk', 'libs/engines/text'];
+const SDK_SOURCES = ['libs/api/contracts', 'libs/api/sdk', 'libs/engines/fields', 'libs/engines/text'];
 
 // esbuild alone drops the decorator metadata that Nest injects by.
 const swc = {
@@ -88,7 +88,7 @@ async function buildConsole(outDir) {
   await vite.build({ configFile: 'apps/console/vite.config.mjs', configLoader: 'native', build: { outDir } });
 }
 
-/** The declarations of the SDK and the contracts, with relative imports, since a consumer has no aliases. */
+/** The declarations of the SDK, the contracts and the fields, with relative imports, since a consumer has no aliases. */
 async function buildTypes(outDir) {
   const ts = createRequire(import.meta.url)('typescript');
   const { compilerOptions } = JSON.parse(readFileSync('tsconfig.base.json', 'utf8'));
@@ -105,7 +105,10 @@ async function buildTypes(outDir) {
   });
   function write(file, text) {
     const pathTo = (library) =>
-      relative(dirname(file), join(outDir, 'api', library, 'src/index.js')).replaceAll(sep, '/');
+      relative(
+        dirname(file),
+        join(outDir, relative('libs', compilerOptions.paths[`@larmor/${library}`][0]).replace(/ts$/, 'js')),
+      ).replaceAll(sep, '/');
     ts.sys.writeFile(
       file,
       text.replace(/(?<=['"])@larmor\/([\w-]+)/g, (_, library) => pathTo(library)),
@@ -113,7 +116,7 @@ async function buildTypes(outDir) {
   }
   const problems = program
     .getSourceFiles()
-    .filter(({ fileName }) => /libs\/api\//.test(fileName))
+    .filter(({ fileName }) => /libs\/(api|engines\/fields)\//.test(fileName))
     .flatMap((source) => program.emit(source, write).diagnostics);
   if (problems.length > 0) throw new Error(ts.formatDiagnostics(problems, ts.createCompilerHost({})));
 }

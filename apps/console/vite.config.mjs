@@ -7,7 +7,7 @@ export default {
   root: here('.'),
   resolve: {
     alias: Object.fromEntries(
-      ['api/contracts', 'api/sdk', 'engines/text'].map((library) => [
+      ['api/contracts', 'api/sdk', 'engines/fields', 'engines/text'].map((library) => [
         `@larmor/${basename(library)}`,
         here(`../../libs/${library}/src/index.ts`),
       ]),

@@ -1,4 +1,5 @@
 import type { FileEntry } from '@larmor/contracts';
+import { CONTAINER_FIELDS } from '@larmor/fields';
 import { withValue } from '@larmor/intake';
 import { connect } from '../site/connect';
 import { resolveTarget } from '../site/resolve';
@@ -7,7 +8,9 @@ import { printResult } from '../terminal/output';
 
 type Patch = Record<string, unknown>;
 
-const NUMERIC_FIELDS = ['age', 'weight'];
+const NUMERIC_FIELDS = Object.entries(CONTAINER_FIELDS).flatMap(([name, { type }]) =>
+  type === 'integer' || type === 'number' ? name : [],
+);
 
 export async function set(
   path: string,

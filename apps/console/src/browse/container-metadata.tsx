@@ -1,48 +1,38 @@
-import { LEVEL_FIELDS, type Container, type ContainerFields } from '@larmor/contracts';
+import type { Container } from '@larmor/contracts';
+import { CONTAINER_FIELDS, LEVEL_FIELDS, type ContainerFieldName } from '@larmor/fields';
 import type { ReactNode } from 'react';
 import { useLocation } from 'wouter';
 import { client } from '../site/client';
 import { FormButton } from '../ui/dialog';
-import { asText, capitalised, formatTime } from '../ui/format';
+import { asText, formatTime } from '../ui/format';
 import { Facts } from '../ui/marks';
 import { MetadataForm, type MetadataField } from './metadata-form';
 import type { Place } from './place';
 
 const YEAR_SECONDS = 365.25 * 24 * 3600;
 const NUMBER = { type: 'number', step: 'any', min: 0 };
-const LABELS: Partial<Record<keyof ContainerFields, string>> = {
-  firstname: 'First name',
-  lastname: 'Last name',
-  mlset: 'ML set',
-  uid: 'UID',
-};
 
-function fieldOf(container: Container, name: keyof ContainerFields): MetadataField {
-  const { age, timestamp } = container;
-  const field = { name, label: LABELS[name] ?? capitalised(name), value: asText(container[name]) };
-  switch (name) {
-    case 'weight':
-      return { ...field, label: 'Weight (kg)', input: NUMBER, read: Number };
-    case 'age':
-      return {
-        name,
-        label: 'Age (years)',
-        value: typeof age === 'number' ? String(Number((age / YEAR_SECONDS).toFixed(2))) : '',
-        input: NUMBER,
-        read: (years) => Math.round(Number(years) * YEAR_SECONDS),
-      };
-    case 'timestamp':
-      return {
-        name,
-        label: 'Scanned (UTC)',
-        // As the control itself writes it, which is without seconds that are zero.
-        value: timestamp ? new Date(timestamp).toISOString().slice(0, 19).replace(/:00$/, '') : '',
-        input: { type: 'datetime-local', step: 1 },
-        read: (time) => new Date(`${time}Z`).toISOString(),
-      };
-    default:
-      return field;
-  }
+function fieldOf(container: Container, name: ContainerFieldName): MetadataField {
+  const { type, title: label } = CONTAINER_FIELDS[name];
+  const value = container[name];
+  if (name === 'age')
+    return {
+      name,
+      label,
+      value: typeof value === 'number' ? String(Number((value / YEAR_SECONDS).toFixed(2))) : '',
+      input: NUMBER,
+      read: (years) => Math.round(Number(years) * YEAR_SECONDS),
+    };
+  if (type === 'time')
+    return {
+      name,
+      label,
+      // As the control itself writes it, which is without seconds that are zero.
+      value: value ? new Date(value).toISOString().slice(0, 19).replace(/:00$/, '') : '',
+      input: { type: 'datetime-local', step: 1 },
+      read: (time) => new Date(`${time}Z`).toISOString(),
+    };
+  return { name, label, value: asText(value), ...(type !== 'text' && { input: NUMBER, read: Number }) };
 }
 
 export function ContainerMetadata({ place }: { place: Place }): ReactNode {

@@ -1,4 +1,5 @@
 import type { FileEntry, JsonObject } from '@larmor/contracts';
+import { EDITED_FILE_FIELDS, FILE_FIELDS, type EditedFileFieldName } from '@larmor/fields';
 import { lazy, Suspense, type ReactNode } from 'react';
 import { Link, useLocation } from 'wouter';
 import { JobTable } from '../gears/job-lists';
@@ -13,7 +14,7 @@ import { Loaded, Loading } from '../ui/states';
 import { Table } from '../ui/table';
 import { DicomHeader } from './dicom-header';
 import { parseObject } from './merge-patch';
-import { MetadataForm } from './metadata-form';
+import { MetadataForm, type MetadataField } from './metadata-form';
 import { InPlace, type Place } from './place';
 
 // Cornerstone is several times the size of the rest of the console.
@@ -80,6 +81,18 @@ function Origin({ origin: { type, id } }: Pick<FileEntry, 'origin'>): ReactNode 
   return <Link href={`/${type}s/${id}`}>{capitalised(type)}</Link>;
 }
 
+function fieldOf(file: FileEntry, name: EditedFileFieldName): MetadataField {
+  const field = { name, label: FILE_FIELDS[name].title };
+  if (name !== 'classification')
+    return { ...field, value: file[name] ?? '', input: { required: name === 'name' } };
+  return {
+    ...field,
+    value: JSON.stringify(file.classification),
+    input: { required: true },
+    read: (text) => parseObject('Classification', text),
+  };
+}
+
 function FileMetadata({ file, place }: Shown): ReactNode {
   const [, navigate] = useLocation();
   const params = { id: file.id };
@@ -88,18 +101,7 @@ function FileMetadata({ file, place }: Shown): ReactNode {
   return (
     <div className="columns">
       <MetadataForm
-        fields={[
-          { name: 'name', label: 'Name', value: file.name, input: { required: true } },
-          { name: 'type', label: 'Type', value: file.type ?? '' },
-          { name: 'modality', label: 'Modality', value: file.modality ?? '' },
-          {
-            name: 'classification',
-            label: 'Classification (JSON)',
-            value: JSON.stringify(file.classification),
-            input: { required: true },
-            read: (text) => parseObject('Classification', text),
-          },
-        ]}
+        fields={EDITED_FILE_FIELDS.map((name) => fieldOf(file, name))}
         tags={file.tags}
         info={info}
         mayChange={place.mayChange}

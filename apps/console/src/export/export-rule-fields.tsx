@@ -1,4 +1,5 @@
 import type { ExportOptions } from '@larmor/contracts';
+import { suggestedFields } from '@larmor/fields';
 import type { ReactNode } from 'react';
 import { Check, LinesField, SelectField } from '../ui/fields';
 
@@ -6,19 +7,7 @@ export type ExportRule = ExportOptions['rules'][number];
 
 const LEVELS = ['project', 'subject', 'session', 'acquisition'] as const;
 
-export const EXPORT_FILTER_FIELDS = [
-  ...[
-    'acquisition.label',
-    'acquisition.tags',
-    'session.label',
-    'session.tags',
-    'session.timestamp',
-    'session.age',
-  ],
-  ...['subject.label', 'subject.tags', 'subject.sex', 'subject.mlset'],
-  ...['file.name', 'file.type', 'file.modality', 'file.size', 'file.tags', 'file.classification'],
-  'file.info.header.dicom.SeriesDescription',
-];
+export const EXPORT_FILTER_FIELDS = [...suggestedFields(), 'file.info.header.dicom.SeriesDescription'];
 
 const UNZIP_CHOICES = [
   { value: '', label: 'Keep them zipped' },

@@ -1,5 +1,6 @@
 // What import rules can read of a source file, and what they can set.
 import { findTag, headerToJson, keywordOf, keywords, type DataSet } from '@larmor/dicom';
+import { settableFields } from '@larmor/fields';
 import { fieldSet, typed, valueAt, type FieldSet, type Values } from '@larmor/patterns';
 
 export interface SourceFile {
@@ -12,7 +13,7 @@ export interface SourceFile {
 
 const HEADER = 'file.info.header.dicom.';
 
-const FILE_FIELDS = fieldSet({
+const OWN_FIELDS = fieldSet({
   ...typed('text', 'path name dir file.name'),
   ...typed('time', 'ctime mtime'),
   ext: 'list',
@@ -22,30 +23,21 @@ const FILE_FIELDS = fieldSet({
 
 /** A DICOM element is named by its keyword, alone or after `file.info.header.dicom.`. */
 export const SOURCE_FIELDS: FieldSet = {
-  names: () => [...FILE_FIELDS.names(), ...keywords().flatMap((keyword) => [keyword, HEADER + keyword])],
+  names: () => [...OWN_FIELDS.names(), ...keywords().flatMap((keyword) => [keyword, HEADER + keyword])],
   find(name) {
     const [first = '', ...below] = (
       name.toLowerCase().startsWith(HEADER) ? name.slice(HEADER.length) : name
     ).split('.');
-    const own = FILE_FIELDS.find(name);
+    const own = OWN_FIELDS.find(name);
     const tag = own ? undefined : findTag(first);
     return tag === undefined ? own : { name: HEADER + [keywordOf(tag), ...below].join('.'), type: 'any' };
   },
 };
 
 export const TARGET_FIELDS = fieldSet({
-  // The project is the one that the import names, so a pattern may have these two but they change nothing.
-  ...typed('text', 'group.label group._id project.label'),
-  ...typed(
-    'text',
-    'project.description subject.label subject.firstname subject.lastname subject.sex subject.race',
-  ),
-  ...typed('text', 'subject.ethnicity subject.mlset session.label session.uid session.operator'),
-  ...typed('text', 'acquisition.label acquisition.uid file.name file.type file.modality'),
-  ...typed('number', 'session.age session.weight'),
-  ...typed('time', 'session.timestamp acquisition.timestamp'),
-  ...typed('list', 'project.tags subject.tags session.tags acquisition.tags file.tags file.classification.*'),
-  ...typed('any', 'project.info.* subject.info.* session.info.* acquisition.info.* file.info.*'),
+  // The project is the one that the import names, so a pattern may have these and `project.label`, but they change nothing.
+  ...typed('text', 'group.label group._id'),
+  ...settableFields(),
 });
 
 /** For names, which are made once the labels are known. */

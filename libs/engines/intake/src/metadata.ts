@@ -1,7 +1,14 @@
 // Turns flat `session.info.site=…` values into the metadata of one container or file.
+import { fieldsOf } from '@larmor/fields';
 import { asNumber, parsePeriod } from '@larmor/patterns';
 import { TARGET_FIELDS } from './import-fields';
-import type { Metadata } from './placement';
+import { PLACED_LEVELS, type Metadata } from './placement';
+
+const WHOLE_NUMBERS = new Set(
+  (['project', ...PLACED_LEVELS] as const).flatMap((level) =>
+    fieldsOf(level).flatMap(({ name, type }) => (type === 'integer' ? `${level}.${name}` : [])),
+  ),
+);
 
 /** The text as the field's type, or nothing if it is not one. */
 export function convertValue(field: string, text: string): string | number | string[] | undefined {
@@ -16,7 +23,7 @@ export function convertValue(field: string, text: string): string | number | str
     return period && new Date(period.start).toISOString();
   }
   if (type !== 'number') return text;
-  const number = field === 'session.age' ? Math.round(asNumber(text)) : asNumber(text);
+  const number = WHOLE_NUMBERS.has(field) ? Math.round(asNumber(text)) : asNumber(text);
   return number >= 0 && number <= Number.MAX_SAFE_INTEGER ? number : undefined;
 }
 

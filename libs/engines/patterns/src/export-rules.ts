@@ -1,4 +1,5 @@
-import { fieldSet, typed, valueAt, type FieldType, type Values } from './fields';
+import { readableFields } from '@larmor/fields';
+import { fieldSet, valueAt, type Values } from './fields';
 import { FilterSet, type Filter } from './filter';
 import { explaining, PatternError } from './pattern-error';
 import { asBoolean, asTextList, asTextValue, readRuleFile } from './rule-file';
@@ -29,26 +30,7 @@ export interface ExportFileOptions {
 /** A file and its parents, each as the API gives it. */
 export type ExportContext = Partial<Record<RuleLevel | 'analysis' | 'file', object>>;
 
-const PATH_FIELDS: Record<string, FieldType> = {
-  ...typed('text', 'project._id project.label subject._id subject.label subject.firstname subject.lastname'),
-  ...typed(
-    'text',
-    'subject.sex subject.race subject.ethnicity subject.mlset session._id session.uid session.label session.operator',
-  ),
-  ...typed(
-    'text',
-    'acquisition._id acquisition.uid acquisition.label analysis.label file.name file.type file.modality',
-  ),
-  ...typed('number', 'session.age session.weight'),
-  ...typed('time', 'session.timestamp acquisition.timestamp'),
-  ...typed('size', 'file.size'),
-  ...typed('any', 'project.info.* subject.info.* session.info.* acquisition.info.* file.info.*'),
-};
-const LIST_FIELDS = typed(
-  'list',
-  'subject.tags session.tags acquisition.tags file.tags file.classification file.classification.*',
-);
-const FILTER_FIELDS = fieldSet({ ...PATH_FIELDS, ...LIST_FIELDS });
+const FILTER_FIELDS = fieldSet(readableFields());
 
 export class CompiledExportRule {
   readonly level: RuleLevel;

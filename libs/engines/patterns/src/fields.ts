@@ -1,8 +1,6 @@
+import type { FieldType, FieldTypes } from '@larmor/fields';
 import { didYouMean } from '@larmor/text';
 import { PatternError } from './pattern-error';
-
-/** `any` is a value of free JSON, whose type is known only for each file. */
-export type FieldType = 'text' | 'number' | 'size' | 'time' | 'list' | 'any';
 
 export interface Field {
   /** In its full form and proper letter case. */
@@ -35,7 +33,7 @@ const SHORT_NAMES = new Map(
 );
 
 /** A name that ends in `.*` stands for any key below it, which keeps the letter case that it was typed in. */
-export function fieldSet(types: Record<string, FieldType>): FieldSet {
+export function fieldSet(types: FieldTypes): FieldSet {
   const known = new Map(Object.entries(types));
   return {
     names: () => [...known.keys()],
@@ -52,7 +50,7 @@ export function fieldSet(types: Record<string, FieldType>): FieldSet {
 }
 
 /** Part of a field set: several names, with spaces between, of one type. */
-export function typed(type: FieldType, names: string): Record<string, FieldType> {
+export function typed(type: FieldType, names: string): FieldTypes {
   return Object.fromEntries(names.split(' ').map((name) => [name, type]));
 }
 

@@ -1,13 +1,6 @@
+import type { FieldType } from '@larmor/fields';
 import { foldName } from '@larmor/text';
-import {
-  asNumber,
-  asText,
-  requireField,
-  type Field,
-  type FieldSet,
-  type FieldType,
-  type Values,
-} from './fields';
+import { asNumber, asText, requireField, type Field, type FieldSet, type Values } from './fields';
 import { explaining, PatternError, requireShort } from './pattern-error';
 import { readTextPattern } from './text-pattern';
 import { asInstant, parsePeriod } from './times';

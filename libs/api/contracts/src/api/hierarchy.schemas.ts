@@ -1,3 +1,9 @@
+import {
+  CONTAINER_FIELDS,
+  type ContainerField,
+  type ContainerFieldName,
+  type EditedFileFieldName,
+} from '@larmor/fields';
 import { z } from 'zod';
 import { LIMITS } from '../limits';
 import {
@@ -18,33 +24,30 @@ export type ContainerType = Level | 'analysis';
 
 const text = textSchema.nullable();
 
+const VALUE_SCHEMAS = {
+  text,
+  integer: z.int().nonnegative().nullable(),
+  number: z.number().nonnegative().nullable(),
+  time: timeSchema.nullable(),
+};
+
+type FieldSchemas = {
+  [Name in ContainerFieldName]: (typeof VALUE_SCHEMAS)[(typeof CONTAINER_FIELDS)[Name]['type']];
+};
+
 export const containerFieldsSchema = z
-  .object({
-    description: text,
-    firstname: text,
-    lastname: text,
-    sex: text,
-    race: text,
-    ethnicity: text,
-    mlset: text,
-    uid: text,
-    age: z.int().nonnegative().nullable().describe('Seconds'),
-    weight: z.number().nonnegative().nullable().describe('Kilograms'),
-    operator: text,
-    timestamp: timeSchema.nullable(),
-  })
+  .object(
+    Object.fromEntries(
+      Object.entries<ContainerField>(CONTAINER_FIELDS).map(([name, { type, unit }]) => [
+        name,
+        unit ? VALUE_SCHEMAS[type].describe(unit) : VALUE_SCHEMAS[type],
+      ]),
+    ) as FieldSchemas,
+  )
   .partial();
 export type ContainerFields = z.infer<typeof containerFieldsSchema>;
 
-/** The fields that each level has beside its label, tags and info. */
-export const LEVEL_FIELDS: Record<ContainerType, readonly (keyof ContainerFields)[]> = {
-  group: ['description'],
-  project: ['description'],
-  subject: ['firstname', 'lastname', 'sex', 'race', 'ethnicity', 'mlset'],
-  session: ['uid', 'age', 'weight', 'operator', 'timestamp'],
-  acquisition: ['uid', 'timestamp'],
-  analysis: ['description'],
-};
+export { LEVEL_FIELDS } from '@larmor/fields';
 
 const tagsSchema = z.array(labelSchema).max(LIMITS.tags);
 const bookkeeping = { tags: tagsSchema, revision: z.int(), created: timeSchema, modified: timeSchema };
@@ -115,15 +118,14 @@ export const containerChangeSchema = z
   .partial();
 export type ContainerChange = z.infer<typeof containerChangeSchema>;
 
-export const fileChangeSchema = z
-  .strictObject({
-    name: labelSchema,
-    type: text,
-    modality: text,
-    classification: classificationSchema,
-    ...commonChanges,
-  })
-  .partial();
+const fileEdits = {
+  name: labelSchema,
+  type: text,
+  modality: text,
+  classification: classificationSchema,
+} satisfies Record<EditedFileFieldName, z.ZodType>;
+
+export const fileChangeSchema = z.strictObject({ ...fileEdits, ...commonChanges }).partial();
 export type FileChange = z.infer<typeof fileChangeSchema>;
 
 export const newProjectSchema = z.strictObject({ group: labelSchema, label: labelSchema });

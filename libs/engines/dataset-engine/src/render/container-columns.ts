@@ -1,4 +1,5 @@
 // The columns of the five tables that every dataset has, and the control columns that narrow them.
+import { fieldsOf, FILE_FIELDS, type ValueType } from '@larmor/fields';
 import { didYouMean } from '@larmor/text';
 import { DatasetError } from '../errors';
 import type { Column } from '../layout/tables';
@@ -23,55 +24,40 @@ const PARENT_REF = [
   column('parent_ref.id', 'The id of the container that holds it'),
 ];
 
+const SQL_TYPES: Record<ValueType, string> = {
+  text: 'VARCHAR',
+  integer: 'BIGINT',
+  number: 'DOUBLE',
+  size: 'BIGINT',
+  time: TIME,
+  lists: 'VARCHAR[]',
+};
+
+/** Lists under keys are left out, since each key has a column of its own. */
+function fieldColumns(kind: NodeKind): Column[] {
+  return fieldsOf(kind).flatMap(({ name, meaning, type }) =>
+    type === 'lists' ? [] : column(name, meaning, SQL_TYPES[type]),
+  );
+}
+
 export function classificationColumn(aspect: string): Column {
-  return column(`classification.${aspect}`, `Its classification under ${aspect}`, 'VARCHAR[]');
+  const { meaning, type } = FILE_FIELDS.classification;
+  return column(`classification.${aspect}`, `${meaning} under ${aspect}`, SQL_TYPES[type]);
 }
 
 export const CONTAINER_TABLES: { name: string; kind: NodeKind; columns: Column[] }[] = [
-  {
-    name: 'subjects',
-    kind: 'subject',
-    columns: [
-      ...START,
-      column('firstname', 'Given name'),
-      column('lastname', 'Family name'),
-      column('sex', 'Sex'),
-      column('race', 'Race'),
-      column('ethnicity', 'Ethnicity'),
-      column('mlset', 'The machine learning set that it is in'),
-      ...END,
-    ],
-  },
-  {
-    name: 'sessions',
-    kind: 'session',
-    columns: [
-      ...START,
-      column('uid', 'StudyInstanceUID'),
-      column('age', "The subject's age, in seconds", 'BIGINT'),
-      column('weight', "The subject's weight, in kilograms", 'DOUBLE'),
-      column('operator', 'Who ran the scanner'),
-      column('timestamp', 'When the session took place', TIME),
-      ...END,
-    ],
-  },
-  {
-    name: 'acquisitions',
-    kind: 'acquisition',
-    columns: [
-      ...START,
-      column('uid', 'SeriesInstanceUID'),
-      column('timestamp', 'When it was acquired', TIME),
-      ...END,
-    ],
-  },
+  ...(['subject', 'session', 'acquisition'] as const).map((kind) => ({
+    name: `${kind}s`,
+    kind,
+    columns: [...START, ...fieldColumns(kind), ...END],
+  })),
   {
     name: 'analyses',
     kind: 'analysis',
     columns: [
       ...START,
       ...PARENT_REF,
-      column('description', 'What it is'),
+      ...fieldColumns('analysis'),
       column('job_id', 'The job that made it'),
       ...['id', 'name', 'version', 'category'].map((key) =>
         column(`gear_info.${key}`, `The ${key} of the gear that made it`),
@@ -87,17 +73,7 @@ export const CONTAINER_TABLES: { name: string; kind: NodeKind; columns: Column[]
       column('file_id', 'The same as id'),
       ...PARENT_COLUMNS.slice(0, 6),
       ...PARENT_REF,
-      column('name', 'Its name'),
-      column('version', 'Goes up by one each time its content is replaced', 'BIGINT'),
-      column('size', 'In bytes', 'BIGINT'),
-      column('type', 'Such as dicom or nifti'),
-      column('mimetype', 'Its media type'),
-      column('modality', 'Such as MR or CT'),
-      column('hash', 'SHA-256, in hex'),
-      column('zip_member_count', 'How many files it holds, if it is the zip of a series', 'BIGINT'),
-      column('origin.type', 'What made it: import or job'),
-      column('origin.id', 'The id of that import or job'),
-      column('deid_profile_id', 'The version of the de-identification profile that made it'),
+      ...fieldColumns('file'),
       ...END,
       ...['Intent', 'Measurement', 'Features', 'Custom'].map(classificationColumn),
     ],
