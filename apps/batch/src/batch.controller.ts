@@ -1,19 +1,20 @@
 import type { EventData } from '@larmor/contracts';
+import { Database } from '@larmor/db';
+import { applyRules, deleteExpiredPreviews, reissueTickets } from '@larmor/jobs';
 import { Controller } from '@nestjs/common';
 import { EventPattern } from '@nestjs/microservices';
 import { QueueService } from './queue.service';
-import { RuleService } from './rule.service';
 
 @Controller()
 export class BatchController {
   constructor(
+    private readonly db: Database,
     private readonly queue: QueueService,
-    private readonly rules: RuleService,
   ) {}
 
   @EventPattern('rules.due')
   onRulesDue({ project_id, files }: EventData<'rules.due'>): Promise<void> {
-    return this.rules.apply(project_id, files);
+    return this.db.inTransaction((tx) => applyRules(tx, project_id, files));
   }
 
   @EventPattern('job.queued')
@@ -22,7 +23,8 @@ export class BatchController {
   }
 
   @EventPattern('maintenance.due')
-  onMaintenanceDue(): Promise<void> {
-    return this.queue.tidy();
+  async onMaintenanceDue(): Promise<void> {
+    await deleteExpiredPreviews(this.db);
+    await this.db.inTransaction(reissueTickets);
   }
 }

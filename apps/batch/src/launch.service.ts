@@ -7,10 +7,14 @@ import {
   jobKey,
   manifestOf,
   recordedSiteAddress,
+  recordJobWarnings,
+  recordLaunch,
+  requireOwnerStillMay,
   stageOutput,
   workOf,
   type GearRow,
-  type WholeJob,
+  type RunnableJob,
+  type RunnerName,
 } from '@larmor/jobs';
 import {
   builtInCommand,
@@ -28,16 +32,15 @@ import {
 } from '@larmor/runners';
 import { BlobStore } from '@larmor/storage';
 import { describeError, log } from '@larmor/telemetry';
+import { formatBytes } from '@larmor/text';
 import { Injectable } from '@nestjs/common';
-import { mkdir } from 'node:fs/promises';
+import { mkdir, statfs } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
-import type { Attendant } from './attendant';
-import { guardDisk } from './disk-guard';
-import { requireOwnerStillMay } from './owner-rights';
-
-type RunnerName = 'process' | 'bubblewrap' | 'docker' | 'kubernetes';
+import type { Heartbeat } from './heartbeat';
 
 const POD_POLL_MS = 1000;
+const DISK_WATCH_MS = 200;
+const DISK_RESERVE = { bytes: 2 ** 30, share: 0.1 };
 
 @Injectable()
 export class LaunchService {
@@ -57,13 +60,13 @@ export class LaunchService {
   }
 
   /** Sets `job.runner`. */
-  async launch(job: WholeJob, attendant: Attendant): Promise<void> {
-    const { signal, log } = attendant;
+  async launch(job: RunnableJob, heartbeat: Heartbeat): Promise<void> {
+    const { signal, log } = heartbeat;
     const { id, gear } = job;
     await requireOwnerStillMay(this.db, job);
     const runner = (job.runner = this.runnerFor(gear));
     const siteUrl = this.settings.siteUrl ?? (await recordedSiteAddress(this.db));
-    await this.db.job.update({ where: { id }, data: { runner, siteUrl } });
+    await recordLaunch(this.db, id, { runner, siteUrl });
 
     const workspace = this.workspaceOf(job);
     const work = await workOf(
@@ -97,7 +100,7 @@ export class LaunchService {
     const { blobKey } = gear;
     const folder = blobKey && runner !== 'docker' ? () => this.blobs.stream(blobKey) : undefined;
     const inputs = work.inputs.map((input) => ({ ...input, open: () => this.blobs.stream(input.blobKey) }));
-    const endGuard = guardDisk(this.settings.folder, (reason) => attendant.abort(reason));
+    const endGuard = guardDisk(this.settings.folder, (reason) => heartbeat.abort(reason));
     try {
       await fillWorkspace(workspace, { ...work, folder, inputs }, signal);
       if (runner === 'docker') await this.docker?.run(launch, workspace, image ?? '');
@@ -116,12 +119,12 @@ export class LaunchService {
       signal.throwIfAborted();
       await stageOutput(this.db, this.blobs, id, output.name, readOutput(output));
     });
-    if (warnings.length > 0) await this.db.job.updateMany({ where: { id }, data: { warnings } });
+    if (warnings.length > 0) await recordJobWarnings(this.db, id, warnings);
   }
 
   /** What it cannot clear is logged, since the job's outcome does not depend on it. */
-  async clearAway(job: WholeJob): Promise<void> {
-    const engine = { docker: this.docker, kubernetes: this.kubernetes }[job.runner ?? ''];
+  async cleanUp(job: RunnableJob): Promise<void> {
+    const engine = job.runner === 'docker' || job.runner === 'kubernetes' ? this[job.runner] : undefined;
     for (const clearing of await Promise.allSettled([
       engine?.discard(nameOf(job)),
       removeWorkspace(dirname(this.workspaceOf(job))),
@@ -155,7 +158,7 @@ export class LaunchService {
     );
   }
 
-  private workspaceOf(job: WholeJob): string {
+  private workspaceOf(job: RunnableJob): string {
     return join(resolve(this.settings.folder), nameOf(job), 'flywheel');
   }
 
@@ -165,6 +168,25 @@ export class LaunchService {
   }
 }
 
-function nameOf({ id }: WholeJob): string {
+function nameOf({ id }: RunnableJob): string {
   return `larmor-job-${id}`;
+}
+
+/**
+ * A job's folder often shares a disk with the site's database and files, which must not find it full. Calls `abort`
+ * when it nearly is, and returns what ends the watch.
+ */
+function guardDisk(folder: string, abort: (reason: GearError) => void): () => void {
+  async function look(): Promise<void> {
+    const { bsize, blocks, bavail } = await statfs(folder);
+    const reserve = Math.min(DISK_RESERVE.bytes, blocks * bsize * DISK_RESERVE.share);
+    if (bavail * bsize < reserve)
+      abort(
+        new GearError(
+          `It was stopped, because the disk that jobs run on has less than ${formatBytes(reserve)} free. A site admin can choose another with LARMOR_JOB_FOLDER.`,
+        ),
+      );
+  }
+  const timer = setInterval(() => void look().catch(() => undefined), DISK_WATCH_MS);
+  return () => clearInterval(timer);
 }

@@ -1,11 +1,16 @@
-import { DatasetFiles, holdOffPurges, type TaskInput, type VersionRow } from '@larmor/datasets';
+import {
+  beginMerge,
+  DatasetFiles,
+  requireStillReady,
+  type PlacedVersion,
+  type TaskInput,
+} from '@larmor/datasets';
 import {
   addTables,
   archiveVersion,
   attachTables,
   checkMerge,
   copyFiles,
-  DatasetError,
   entriesOf,
   filesOnDisk,
   mergeTables,
@@ -39,25 +44,15 @@ export class AmendService {
   ): Promise<void> {
     const to = await this.openToWrite(versionId);
     const from = move ? await this.openToWrite(sourceVersionId) : undefined;
-    const source = from?.version ?? (await this.files.open(await this.files.stillReady(sourceVersionId)));
+    const source =
+      from?.version ?? (await this.files.open(await requireStillReady(this.db, sourceVersionId)));
     const { isWriting, stage } = task.row;
     // An attempt that was killed has passed the checks, and what it copied would now fail them.
     if (!isWriting) await checkMerge(source, to.version, tables);
 
     if (stage !== REMOVING) {
       await this.db.inTransaction(async (tx) => {
-        const where = { id: { in: [versionId, sourceVersionId] }, state: 'ready' as const };
-        await holdOffPurges(
-          tx,
-          (await tx.datasetVersion.findMany({ where })).map(({ projectId }) => projectId),
-        );
-        const both = await tx.datasetVersion.findMany({ where });
-        if (both.length < 2) throw new DatasetError('One of the two versions has been deleted.');
-        // So that a purge in the source's project finds the rows here.
-        await tx.datasetVersion.update({
-          where: { id: versionId },
-          data: { sources: [...new Set(both.flatMap(({ sources }) => sources))] },
-        });
+        await beginMerge(tx, versionId, sourceVersionId);
         await task.startWriting(tx, tables);
       });
       await mergeTables(to.folder, to.version, source, tables);
@@ -102,8 +97,8 @@ export class AmendService {
 
   private async openToWrite(
     id: string,
-  ): Promise<{ row: VersionRow; folder: DatasetFolder; version: Version }> {
-    const row = await this.files.stillReady(id);
+  ): Promise<{ row: PlacedVersion; folder: DatasetFolder; version: Version }> {
+    const row = await requireStillReady(this.db, id);
     const folder = await this.files.folderOf(row.place, 'write');
     return { row, folder, version: await (await repair(folder)).require(row.snapshotId) };
   }

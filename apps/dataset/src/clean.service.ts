@@ -1,17 +1,21 @@
-import { DatasetFiles, RESULTS_PREFIX, STORED, UNFINISHED } from '@larmor/datasets';
+import {
+  DatasetFiles,
+  deleteOldTasks,
+  deleteUnclaimedQueries,
+  findVersion,
+  isLastInPlace,
+  markVersionGone,
+  projectsWithUnwantedVersions,
+  unwantedVersions,
+  type PlacedVersion,
+} from '@larmor/datasets';
 import { DatasetLayout, deleteVersion, publishVersion, type DatasetFolder } from '@larmor/dataset-engine';
-import { Database, type Prisma } from '@larmor/db';
+import { Database } from '@larmor/db';
 import { BlobStore } from '@larmor/storage';
 import { describeError, log } from '@larmor/telemetry';
 import { Injectable, type OnModuleInit } from '@nestjs/common';
-import { asOnlyWriter } from './turns';
+import { asOnlyWriter } from './locks';
 import { deleteAbandonedWorkFolders } from './work-folders';
-
-const HOUR_MS = 3_600_000;
-const TASK_KEPT_MS = 30 * 24 * HOUR_MS;
-
-/** To the only writer, a version that is still being written is one that a failed render left. */
-const UNWANTED = { state: { in: ['doomed', 'writing'] } } satisfies Prisma.DatasetVersionWhereInput;
 
 @Injectable()
 export class CleanService implements OnModuleInit {
@@ -28,20 +32,15 @@ export class CleanService implements OnModuleInit {
   /** The caller is the dataset's only writer. What cannot be deleted now stays doomed, and is tried again each hour. */
   async deleteDoomed(projectId: string, mustSucceed: boolean): Promise<void> {
     const failures: unknown[] = [];
-    for (const { id, place, snapshotId, state } of await this.db.datasetVersion.findMany({
-      where: { projectId, ...UNWANTED },
-      include: { place: true },
-    })) {
+    for (const version of await unwantedVersions(this.db, projectId)) {
+      const { id, place, snapshotId, state } = version;
       try {
         const folder = await this.files.folderOf(place, 'delete');
         await deleteVersion(folder, snapshotId);
-        if (state === 'writing') await this.restoreLatest(place.id, folder);
-        if (
-          !place.storageId &&
-          (await this.db.datasetVersion.count({ where: { placeId: place.id, ...STORED } })) === 1
-        )
+        if (state === 'writing') await this.restoreLatest(version, folder);
+        if (!place.storageId && (await isLastInPlace(this.db, version)))
           await this.blobs.deletePrefix(`${place.prefix}/`);
-        await this.db.datasetVersion.updateMany({ where: { id, ...UNWANTED }, data: { state: 'gone' } });
+        await markVersionGone(this.db, id);
       } catch (error) {
         failures.push(error);
         log.warn(
@@ -55,33 +54,21 @@ export class CleanService implements OnModuleInit {
 
   async maintain(): Promise<void> {
     await deleteAbandonedWorkFolders();
-    await this.db.datasetTask.deleteMany({
-      where: { createdAt: { lt: new Date(Date.now() - TASK_KEPT_MS) }, NOT: UNFINISHED },
-    });
-    await this.deleteUnclaimedResults().catch((error) =>
+    await deleteOldTasks(this.db);
+    await deleteUnclaimedQueries(this.db, this.blobs).catch((error) =>
       log.warn({ error: describeError(error) }, 'could not delete old query results'),
     );
 
-    const busy = await this.db.datasetTask.findMany({ where: UNFINISHED, select: { projectId: true } });
-    const where = { ...UNWANTED, projectId: { notIn: busy.map(({ projectId }) => projectId) } };
-    for (const { projectId } of await this.db.datasetVersion.findMany({ where, distinct: 'projectId' }))
+    for (const projectId of await projectsWithUnwantedVersions(this.db))
       await asOnlyWriter(this.db, [projectId], () => this.deleteDoomed(projectId, false));
   }
 
   /** A render that was killed between storing its version and recording it had already moved the latest one aside. */
-  private async restoreLatest(placeId: string, folder: DatasetFolder): Promise<void> {
-    const latest = await this.db.datasetVersion.findFirst({ where: { placeId, isLatest: true } });
+  private async restoreLatest({ projectId, placeId }: PlacedVersion, folder: DatasetFolder): Promise<void> {
+    const latest = await findVersion(this.db, projectId, 'latest');
+    if (latest?.placeId !== placeId) return;
     const layout = await DatasetLayout.scan(folder);
-    const version = latest && !(await layout.latest()) && (await layout.find(latest.snapshotId));
+    const version = !(await layout.latest()) && (await layout.find(latest.snapshotId));
     if (version) await publishVersion(folder, version, version.description);
-  }
-
-  /** Those of a gateway that died while it waited for them, or sent them. */
-  private async deleteUnclaimedResults(): Promise<void> {
-    const before = new Date(Date.now() - HOUR_MS);
-    await this.db.datasetQuery.deleteMany({ where: { touchedAt: { lt: before } } });
-    await this.blobs.deleteUnfinished(RESULTS_PREFIX, before);
-    for await (const { key, modified } of this.blobs.list(RESULTS_PREFIX))
-      if (modified < before) await this.blobs.delete(key);
   }
 }

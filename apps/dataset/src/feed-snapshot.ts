@@ -3,7 +3,7 @@ import { inParallel } from '@larmor/concurrency';
 import type { FileEntry } from '@larmor/contracts';
 import { isReadable, nodeLines } from '@larmor/dataset-engine';
 import type { Queries } from '@larmor/db';
-import type { TextPage } from '@larmor/hierarchy';
+import { findFileVersions, type TextPage } from '@larmor/hierarchy';
 import type { BlobStore } from '@larmor/storage';
 import { createWriteStream } from 'node:fs';
 import { join } from 'node:path';
@@ -38,15 +38,11 @@ async function fetchTabular(
   files: FileEntry[],
   folder: string,
 ): Promise<void> {
-  const wanted = new Map(
-    files.filter(({ name, size }) => isReadable(name, size)).map(({ id, version }) => [id, version]),
-  );
-  if (wanted.size === 0) return;
-  const versions = await db.fileVersion.findMany({ where: { fileId: { in: [...wanted.keys()] } } });
-  await inParallel(
-    versions.filter(({ fileId, version }) => wanted.get(fileId) === version),
-    FILES_AT_ONCE,
-    async ({ fileId, blobKey }) =>
-      pipeline(await blobs.stream(blobKey), createWriteStream(join(folder, fileId))),
+  const wanted = files
+    .filter(({ name, size }) => isReadable(name, size))
+    .map(({ id, version }) => ({ fileId: id, version }));
+  if (wanted.length === 0) return;
+  await inParallel(await findFileVersions(db, wanted), FILES_AT_ONCE, async ({ fileId, blobKey }) =>
+    pipeline(await blobs.stream(blobKey), createWriteStream(join(folder, fileId))),
   );
 }

@@ -1,20 +1,29 @@
 import { SiteSecret } from '@larmor/config';
-import { DatasetFiles, RESULTS_PREFIX, UNFINISHED, type QueryInput } from '@larmor/datasets';
+import {
+  completeQuery,
+  DatasetFiles,
+  failQuery,
+  queryResultKey,
+  requireStillReady,
+  startQuery,
+  touchQuery,
+  type QueryInput,
+} from '@larmor/datasets';
 import { attachTables, readSteadily, type Attached } from '@larmor/dataset-engine';
 import { Database } from '@larmor/db';
 import { BlobStore, type BlobInfo } from '@larmor/storage';
 import { Injectable } from '@nestjs/common';
 import { createReadStream } from 'node:fs';
 import { join } from 'node:path';
-import { explainOrRetry, requireAttemptLeft } from './failure';
+import { explainOrRetry, requireAttemptLeft, whileWanted } from './attempts';
+import { Semaphore } from './locks';
 import { Sandbox } from './sandbox/sandbox';
-import { Turns, whileWanted } from './turns';
 import { inWorkFolder } from './work-folders';
 
 /** The gateway has checked that the caller may read these versions. The query sees copies of them, and nothing else. */
 @Injectable()
 export class QueryService {
-  private readonly turns: Turns;
+  private readonly slots: Semaphore;
 
   constructor(
     private readonly db: Database,
@@ -23,37 +32,22 @@ export class QueryService {
     private readonly files: DatasetFiles,
     private readonly sandbox: Sandbox,
   ) {
-    this.turns = new Turns(sandbox.settings.queriesAtOnce);
+    this.slots = new Semaphore(sandbox.settings.queriesAtOnce);
   }
 
   async answer(id: string): Promise<void> {
-    const where = { id, ...UNFINISHED };
-    const [row] = await this.db.datasetQuery.updateManyAndReturn({
-      where,
-      data: { status: 'running', attempts: { increment: 1 } },
-    });
-    if (!row) return;
-    const input = JSON.parse(this.secret.decrypt(row.input)) as QueryInput;
-    const isWanted = async (): Promise<boolean> =>
-      (await this.db.datasetQuery.updateMany({ where, data: { touchedAt: new Date() } })).count > 0;
+    const query = await startQuery(this.db, this.secret, id);
+    if (!query) return;
+    const isWanted = (): Promise<boolean> => touchQuery(this.db, id);
     try {
-      requireAttemptLeft(row.attempts);
-      const {
-        key,
-        size,
-        sha256: hash,
-      } = await whileWanted(isWanted, (signal) =>
-        this.turns.take(() => inWorkFolder((folder) => this.run(id, input, folder, signal))),
+      requireAttemptLeft(query.attempts);
+      const result = await whileWanted(isWanted, (signal) =>
+        this.slots.take(() => inWorkFolder((folder) => this.run(id, query.input, folder, signal))),
       );
-      await this.db.datasetQuery.updateMany({ where, data: { status: 'completed', size, hash } });
-      if ((await this.db.datasetQuery.count({ where: { id } })) === 0) await this.blobs.delete(key);
+      await completeQuery(this.db, this.blobs, id, result);
     } catch (error) {
-      if (!(await isWanted())) return;
-      const message = explainOrRetry(error, id, row.attempts);
-      await this.db.datasetQuery.updateMany({
-        where,
-        data: { status: 'failed', error: this.secret.encrypt(message) },
-      });
+      if (await isWanted())
+        await failQuery(this.db, this.secret, id, explainOrRetry(error, id, query.attempts));
     }
   }
 
@@ -67,7 +61,7 @@ export class QueryService {
     for (const { versionId, alias } of input.datasets) {
       signal.throwIfAborted();
       const tables = await readSteadily(
-        async () => this.files.open(await this.files.stillReady(versionId)),
+        async () => this.files.open(await requireStillReady(this.db, versionId)),
         (version) => attachTables(version, sql, join(folder, String(datasets.length))),
       );
       datasets.push({ alias, tables });
@@ -75,7 +69,7 @@ export class QueryService {
     const output = join(folder, 'result');
     await this.sandbox.query({ datasets, sql, format, output }, folder, signal, input.timeout_seconds);
     // A purge may have come meanwhile.
-    for (const { versionId } of input.datasets) await this.files.stillReady(versionId);
-    return this.blobs.put(RESULTS_PREFIX + id, createReadStream(output));
+    for (const { versionId } of input.datasets) await requireStillReady(this.db, versionId);
+    return this.blobs.put(queryResultKey(id), createReadStream(output));
   }
 }

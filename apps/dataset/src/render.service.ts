@@ -1,8 +1,6 @@
-import { publish } from '@larmor/bus';
 import type { Container, RenderOptions } from '@larmor/contracts';
 import {
   attachTables,
-  DatasetError,
   DatasetLayout,
   descriptionTime,
   entriesOf,
@@ -14,8 +12,15 @@ import {
   type Description,
   type Table,
 } from '@larmor/dataset-engine';
-import { DatasetFiles, hashOptions, holdOffPurges, type PlaceRow, type TaskInput } from '@larmor/datasets';
-import { Database, type Queries } from '@larmor/db';
+import {
+  beginVersion,
+  DatasetFiles,
+  finishVersion,
+  hashOptions,
+  requireRenderTarget,
+  type TaskInput,
+} from '@larmor/datasets';
+import { Database } from '@larmor/db';
 import { gzipped, savedAsDatabase, SnapshotReader, toSnapshot, type SnapshotRow } from '@larmor/hierarchy';
 import { BlobStore } from '@larmor/storage';
 import { Injectable } from '@nestjs/common';
@@ -36,7 +41,7 @@ export class RenderService {
   ) {}
 
   async render(task: RunningTask, { placeId, options }: TaskInput & { kind: 'render' }): Promise<void> {
-    const { snapshot, place } = await stillWanted(this.db, task.row.snapshotId ?? '', placeId);
+    const { snapshot, place } = await requireRenderTarget(this.db, task.row.snapshotId ?? '', placeId);
     const folder = await this.files.folderOf(place, 'write');
     await requireReplaceable(await DatasetLayout.scan(folder), { version: snapshot.id, tables: {} });
     const output = join(task.folder, 'version');
@@ -47,35 +52,21 @@ export class RenderService {
     const description = await this.writeProvenance(reader, snapshot, options, output);
     const dataset_info = await this.files.infoOf(place);
 
-    const { id } = await this.db.inTransaction((tx) =>
-      begin(tx, task, snapshot, place, description.version_label),
-    );
+    const label = description.version_label;
+    const id = await this.db.inTransaction(async (tx) => {
+      const versionId = await beginVersion(tx, { snapshot, place }, label);
+      await task.startWriting(tx);
+      return versionId;
+    });
     await publishVersion(folder, await filesOnDisk(output), {
       ...description,
       dataset_info,
       tables: entriesOf(tables),
     });
     await this.db.inTransaction(async (tx) => {
-      const { projectId } = place;
-      await holdOffPurges(tx, [projectId]);
-      await tx.datasetVersion.updateMany({ where: { projectId, isLatest: true }, data: { isLatest: false } });
-      const { count } = await tx.datasetVersion.updateMany({
-        where: { id, state: { in: ['writing', 'ready'] } },
-        data: {
-          state: 'ready',
-          isLatest: true,
-          optionsHash: hashOptions(options),
-          label: description.version_label,
-          createdAt: new Date(),
-        },
-      });
-      if (count === 0) throw new Error('The version was withdrawn while it was stored.');
+      const version = { id, projectId: place.projectId, label, optionsHash: hashOptions(options) };
+      await finishVersion(tx, version, task.row.id);
       await task.complete(tx);
-      await publish(tx, 'dataset.rendered', {
-        project_id: projectId,
-        snapshot_id: snapshot.id,
-        task_id: task.row.id,
-      });
     });
   }
 
@@ -148,47 +139,4 @@ export class RenderService {
       tables: {},
     };
   }
-}
-
-async function stillWanted(
-  db: Queries,
-  snapshotId: string,
-  placeId: string,
-): Promise<{ snapshot: SnapshotRow; place: PlaceRow }> {
-  const snapshot = await db.snapshot.findFirst({
-    where: { id: snapshotId, deletedAt: null, project: { deletedAt: null } },
-  });
-  if (!snapshot) throw new DatasetError('The snapshot or its project has been deleted.');
-  const place = await db.datasetPlace.findFirst({ where: { id: placeId, deletedAt: null } });
-  if (!place) throw new DatasetError('The dataset has been removed from its project.');
-  return { snapshot, place };
-}
-
-/** Records the version before any of it is stored, so that a purge from here on finds it. */
-async function begin(
-  tx: Queries,
-  task: RunningTask,
-  snapshot: SnapshotRow,
-  place: PlaceRow,
-  label: string,
-): Promise<{ id: string }> {
-  await holdOffPurges(tx, [place.projectId]);
-  const now = await stillWanted(tx, snapshot.id, place.id);
-  if (now.snapshot.alteredAt?.getTime() !== snapshot.alteredAt?.getTime())
-    throw new Error('A purge altered the snapshot while it was rendered.');
-  await task.startWriting(tx);
-  const key = { placeId: place.id, snapshotId: snapshot.id };
-  await tx.datasetVersion.updateMany({ where: { ...key, state: 'gone' }, data: { state: 'writing' } });
-  return tx.datasetVersion.upsert({
-    where: { placeId_snapshotId: key },
-    create: {
-      ...key,
-      projectId: place.projectId,
-      sources: [snapshot.id],
-      label,
-      optionsHash: '',
-      state: 'writing',
-    },
-    update: { optionsHash: '' },
-  });
 }

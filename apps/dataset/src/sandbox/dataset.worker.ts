@@ -1,6 +1,31 @@
 // The child process in which DuckDB runs. It has no settings and no credentials, does one job, and is then killed.
-import { DatasetError, renderTables, runQuery, runTransform } from '@larmor/dataset-engine';
-import type { Answer, Request } from './jobs';
+import {
+  DatasetError,
+  renderTables,
+  runQuery,
+  runTransform,
+  type Query,
+  type RenderJob,
+  type Table,
+  type TransformJob,
+} from '@larmor/dataset-engine';
+
+/** What the child process can be asked for, and what it answers. */
+export interface Jobs {
+  render: { input: RenderJob; result: Table[] };
+  transform: { input: TransformJob; result: Table[] };
+  query: { input: Query; result: number };
+}
+
+export type Request = {
+  [Kind in keyof Jobs]: { kind: Kind; input: Jobs[Kind]['input']; memoryMb: number };
+}[keyof Jobs];
+
+export type Answer =
+  | { result: unknown }
+  | { outOfMemory: true }
+  /** `isUsers` says that the message is for the user. */
+  | { error: string; isUsers: boolean };
 
 const WATCH_MS = 20;
 

@@ -12,7 +12,7 @@ import { Injectable } from '@nestjs/common';
 import { spawn } from 'node:child_process';
 import { join } from 'node:path';
 import type { Writable } from 'node:stream';
-import type { Answer, Jobs } from './jobs';
+import type { Answer, Jobs } from './dataset.worker';
 import { readSettings } from './settings';
 
 interface Bounds {

@@ -4,7 +4,7 @@ import { SiteSecret } from '@larmor/config';
 import { Problem } from '@larmor/contracts';
 import { Database } from '@larmor/db';
 import { findContainer, liveGroupIds } from '@larmor/hierarchy';
-import { JOB_KEY_PREFIX, readJobKey } from '@larmor/jobs';
+import { findJob, JOB_KEY_PREFIX, readJobKey } from '@larmor/jobs';
 import { Injectable } from '@nestjs/common';
 import type { Caller, Credential } from './caller';
 import { may } from './permissions';
@@ -56,7 +56,7 @@ export class CallerService {
   /** Its user's role on the job's project as that is now, and never more than read-write. */
   private async asJob(secret: string): Promise<Caller> {
     const { jobId: id, purpose } = readJobKey(this.secret, secret) ?? {};
-    const job = id ? await this.db.job.findUnique({ where: { id } }) : undefined;
+    const job = id ? await findJob(this.db, id) : undefined;
     const [account, project] =
       job?.state === 'running'
         ? await Promise.all([findUserWithGrants(this.db, job.ownerId), findContainer(this.db, job.projectId)])

@@ -1,26 +1,30 @@
 import { SiteSecret } from '@larmor/config';
-import { badRequest, notFound, type DatasetTask, type NewMerge } from '@larmor/contracts';
-import {
-  abandonPlaces,
-  DatasetFiles,
-  doomVersions,
-  requestTask,
-  type TaskInput,
-  type VersionRow,
-} from '@larmor/datasets';
+import { notFound, type DatasetTask, type NewMerge, type NewRender } from '@larmor/contracts';
 import { checkMerge, parseTransform, type Transform } from '@larmor/dataset-engine';
+import {
+  cancelTask,
+  DatasetFiles,
+  DatasetPlaces,
+  describeTask,
+  findTask,
+  recordCopy,
+  requestDatasetDeletion,
+  requestRender,
+  requestTask,
+  requestVersionDeletion,
+  toTask,
+  type DatasetTaskRow,
+  type DatasetVersionRow,
+  type TaskInput,
+} from '@larmor/datasets';
 import { Database, type Queries } from '@larmor/db';
-import { HierarchyChange, LIVE, updateContainer } from '@larmor/hierarchy';
 import { Injectable } from '@nestjs/common';
 import { AccessService } from '../access/access.service';
 import type { Caller } from '../access/caller';
-import { DatasetPlaceService } from './dataset-place.service';
-import { DatasetTaskService } from './dataset-task.service';
+import type { Permission } from '../access/permissions';
 import { DatasetService, type VersionName } from './dataset.service';
 
-const MAX_COPIES = 1000;
-
-/** Changes to a dataset that is already there. */
+/** Changes to a dataset, and the tasks that carry them out. */
 @Injectable()
 export class DatasetChangeService {
   constructor(
@@ -29,9 +33,14 @@ export class DatasetChangeService {
     private readonly access: AccessService,
     private readonly files: DatasetFiles,
     private readonly datasets: DatasetService,
-    private readonly places: DatasetPlaceService,
-    private readonly tasks: DatasetTaskService,
+    private readonly places: DatasetPlaces,
   ) {}
+
+  async render(caller: Caller, projectId: string, request: NewRender): Promise<DatasetTask> {
+    const project = await this.access.project(caller, 'render datasets', projectId);
+    const { db, secret, files, places } = this;
+    return toTask(secret, await requestRender({ db, secret, files, places }, project, caller.id, request));
+  }
 
   async recordCopy(
     caller: Caller,
@@ -40,19 +49,14 @@ export class DatasetChangeService {
   ): Promise<{ prefix: string }> {
     const { project, row } = await this.datasets.version(caller, 'export data', name);
     const prefix = `datasets/${await this.places.tailOf(project)}`;
-    // A URL's parameters may be credentials.
-    const copy = `${root.replace(/^(\w+:\/\/[^?]*)\?.*/s, '$1').replace(/\/+$/, '')}${merged ? '' : `/${prefix}`} (by ${caller.name})`;
-    if (row.copies.includes(copy)) return { prefix };
-    if (row.copies.length >= MAX_COPIES)
-      throw badRequest(`A version can be copied to at most ${MAX_COPIES} places.`);
-    await this.db.datasetVersion.update({ where: { id: row.id }, data: { copies: { push: copy } } });
+    await recordCopy(this.db, row, { root, folder: merged ? undefined : prefix, userName: caller.name });
     return { prefix };
   }
 
   async transform(caller: Caller, name: VersionName, transform: Transform): Promise<DatasetTask> {
     const { row } = await this.datasets.version(caller, 'render datasets', name);
     parseTransform(transform);
-    return this.request(caller, row, { kind: 'transform', versionId: row.id, transform });
+    return this.amend(caller, row, { kind: 'transform', versionId: row.id, transform });
   }
 
   async merge(
@@ -67,52 +71,55 @@ export class DatasetChangeService {
     });
     const tables = await checkMerge(await this.files.open(source), await this.files.open(row), named);
     const versions = { versionId: row.id, sourceVersionId: source.id, sourceProjectId: source.projectId };
-    return this.request(caller, row, { kind: 'merge', ...versions, tables, move });
+    return this.amend(caller, row, { kind: 'merge', ...versions, tables, move });
   }
 
   async archive(caller: Caller, name: VersionName): Promise<DatasetTask> {
     const { row } = await this.datasets.version(caller, 'render datasets', name);
-    return this.request(caller, row, { kind: 'archive', versionId: row.id });
+    return this.amend(caller, row, { kind: 'archive', versionId: row.id });
   }
 
   async deleteVersion(caller: Caller, name: VersionName): Promise<DatasetTask> {
-    const { projectId, snapshotId } = (await this.datasets.version(caller, 'delete datasets', name)).row;
-    return this.request(caller, { projectId, snapshotId }, { kind: 'delete' }, (tx) =>
-      doomVersions(tx, { projectId, snapshotId }),
-    );
+    const { row } = await this.datasets.version(caller, 'delete datasets', name);
+    return this.request((tx) => requestVersionDeletion(tx, this.secret, row, caller.id));
   }
 
   async remove(caller: Caller, projectId: string, keepFiles: boolean): Promise<DatasetTask> {
     await this.access.project(caller, 'delete datasets', projectId);
-    const places = await this.db.datasetPlace.findMany({
-      where: { projectId, OR: [LIVE, { versions: { some: { state: 'doomed' } } }] },
-    });
-    if (places.length === 0) throw notFound('The project has no dataset.');
-    const isInStorage = places.some(({ storageId }) => storageId);
-    if (keepFiles && !isInStorage)
-      throw badRequest(
-        "The dataset is in the site's own store, where its files cannot stay. Copy it first, with: larmor dataset copy",
-      );
-
-    return this.request(caller, { projectId }, { kind: 'delete' }, async (tx) => {
-      const change = await HierarchyChange.begin(tx, projectId);
-      if (isInStorage) await updateContainer(change, change.scope, { info: { dataset: null } });
-      if (keepFiles) await abandonPlaces(tx, { projectId, storageId: { not: null } });
-      await doomVersions(tx, { projectId });
-      await tx.datasetPlace.updateMany({ where: { projectId, ...LIVE }, data: { deletedAt: new Date() } });
-    });
+    return this.request((tx) =>
+      requestDatasetDeletion(tx, this.secret, { projectId, ownerId: caller.id, keepFiles }),
+    );
   }
 
-  private async request(
+  async getTask(caller: Caller, id: string): Promise<DatasetTask> {
+    return describeTask(this.db, this.secret, await this.task(caller, id, () => 'read data'));
+  }
+
+  async cancelTask(caller: Caller, id: string): Promise<DatasetTask> {
+    await this.task(caller, id, (ownerId) => (ownerId === caller.id ? 'render datasets' : 'delete datasets'));
+    await cancelTask(this.db, id);
+    return this.getTask(caller, id);
+  }
+
+  private async task(
+    caller: Caller,
+    id: string,
+    permissionFor: (ownerId?: string) => Permission,
+  ): Promise<DatasetTaskRow> {
+    const task = await findTask(this.db, id);
+    const missing = notFound(`There is no dataset task with id ${id}.`);
+    return this.access.inProject(caller, permissionFor(task?.ownerId), task, missing);
+  }
+
+  private amend(
     { id: ownerId }: Caller,
-    { projectId, snapshotId }: Pick<VersionRow, 'projectId'> & Partial<VersionRow>,
+    { projectId, snapshotId }: DatasetVersionRow,
     input: TaskInput,
-    first?: (tx: Queries) => Promise<void>,
   ): Promise<DatasetTask> {
-    const task = await this.db.inTransaction(async (tx) => {
-      await first?.(tx);
-      return requestTask(tx, this.secret, input, { projectId, ownerId, snapshotId });
-    });
-    return this.tasks.describe(task);
+    return this.request((tx) => requestTask(tx, this.secret, input, { projectId, ownerId, snapshotId }));
+  }
+
+  private async request(step: (tx: Queries) => Promise<DatasetTaskRow>): Promise<DatasetTask> {
+    return toTask(this.secret, await this.db.inTransaction(step));
   }
 }

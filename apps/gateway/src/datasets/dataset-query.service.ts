@@ -1,19 +1,15 @@
-import { publish } from '@larmor/bus';
 import { SiteSecret } from '@larmor/config';
-import { badRequest, DATASET_LIMITS, Problem, type NewQuery } from '@larmor/contracts';
-import { RESULTS_PREFIX, UNFINISHED, type QueryInput } from '@larmor/datasets';
+import { badRequest, Problem, type NewQuery } from '@larmor/contracts';
+import { discardQuery, queryProgress, queryResultKey, submitQuery, type QueryInput } from '@larmor/datasets';
 import { requireUsableAliases } from '@larmor/dataset-engine';
-import { Database, lockName } from '@larmor/db';
+import { Database } from '@larmor/db';
 import { BlobStore } from '@larmor/storage';
 import { Injectable, type OnModuleDestroy } from '@nestjs/common';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Caller } from '../access/caller';
 import { DatasetService } from './dataset.service';
 
-/** Long enough for a service that has scaled to zero to start. */
-const SILENCE_MS = 300_000;
-
-/** Hands a query to the dataset service and waits. Neither the SQL nor its result outlasts the request. */
+/** Hands a query to the dataset service and waits. */
 @Injectable()
 export class DatasetQueryService implements OnModuleDestroy {
   private isStopping = false;
@@ -44,32 +40,13 @@ export class DatasetQueryService implements OnModuleDestroy {
       });
     requireUsableAliases(query.datasets.map(({ alias }) => alias));
 
-    const id = await this.submit(caller.id, input);
+    const id = await this.db.inTransaction((tx) => submitQuery(tx, this.secret, caller.id, input));
     try {
       const size = await this.awaitResult(id, signal);
-      if (size !== undefined) await send(await this.blobs.stream(RESULTS_PREFIX + id), size);
+      if (size !== undefined) await send(await this.blobs.stream(queryResultKey(id)), size);
     } finally {
-      // The row first, so that a result which arrives just now is deleted by the service.
-      await this.db.datasetQuery.deleteMany({ where: { id } });
-      await this.blobs.delete(RESULTS_PREFIX + id);
+      await discardQuery(this.db, this.blobs, id);
     }
-  }
-
-  private submit(ownerId: string, input: QueryInput): Promise<string> {
-    return this.db.inTransaction(async (tx) => {
-      await lockName(tx, `queries of ${ownerId}`);
-      const where = { ownerId, ...UNFINISHED, touchedAt: { gt: new Date(Date.now() - SILENCE_MS) } };
-      if ((await tx.datasetQuery.count({ where })) >= DATASET_LIMITS.queriesPerUser)
-        throw new Problem(
-          429,
-          `You have ${DATASET_LIMITS.queriesPerUser} queries under way. Wait for one to end.`,
-        );
-      const { id } = await tx.datasetQuery.create({
-        data: { ownerId, input: this.secret.encrypt(JSON.stringify(input)) },
-      });
-      await publish(tx, 'dataset.queried', { query_id: id });
-      return id;
-    });
   }
 
   /** The result's size, or nothing if the caller has gone. */
@@ -79,11 +56,11 @@ export class DatasetQueryService implements OnModuleDestroy {
       !signal.aborted;
       await sleep(Math.min(500, 15 + (Date.now() - started) / 20))
     ) {
-      const row = await this.db.datasetQuery.findUniqueOrThrow({ where: { id }, omit: { input: true } });
-      if (row.status === 'completed') return Number(row.size);
-      if (row.error) throw badRequest(this.secret.decrypt(row.error));
+      const progress = await queryProgress(this.db, this.secret, id);
+      if (progress.status === 'completed') return progress.size;
+      if (progress.status === 'failed') throw badRequest(progress.error);
       if (this.isStopping) throw new Problem(503, 'The site is stopping. Try again.');
-      if (Date.now() - row.touchedAt.getTime() > SILENCE_MS)
+      if (progress.status === 'unanswered')
         throw new Problem(
           503,
           'The dataset service did not get to the query. It may be busy, or not running.',

@@ -1,4 +1,5 @@
 import {
+  badRequest,
   RESULT_TYPES,
   type Dataset,
   type DatasetContent,
@@ -7,26 +8,33 @@ import {
   type DatasetVersion,
   type Page,
 } from '@larmor/contracts';
-import { Controller, Res, UseFilters } from '@nestjs/common';
+import { DatasetError } from '@larmor/dataset-engine';
+import { StorageError } from '@larmor/external-storage';
+import { Catch, Controller, Res, UseFilters, type ArgumentsHost } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
 import { sendAttachment, sendInRanges } from '../http/blob.sender';
 import { Endpoint, Input, type Call } from '../http/endpoint';
+import { ProblemFilter } from '../http/problem.filter';
 import { DatasetChangeService } from './dataset-change.service';
 import { DatasetQueryService } from './dataset-query.service';
-import { DatasetRenderService } from './dataset-render.service';
-import { DatasetTaskService } from './dataset-task.service';
 import { DatasetService } from './dataset.service';
-import { RefusalFilter } from './refusal.filter';
+
+/** What the engine or a storage refuses is the caller's to put right, and no fault of the site. */
+@Catch(DatasetError, StorageError)
+class RefusalFilter extends ProblemFilter {
+  override catch(error: Error, host: ArgumentsHost): void {
+    const context = error instanceof StorageError ? "The dataset's storage could not be used. " : '';
+    super.catch(badRequest(context + error.message), host);
+  }
+}
 
 @Controller()
 @UseFilters(RefusalFilter)
 export class DatasetController {
   constructor(
     private readonly datasets: DatasetService,
-    private readonly renders: DatasetRenderService,
     private readonly changes: DatasetChangeService,
     private readonly queries: DatasetQueryService,
-    private readonly tasks: DatasetTaskService,
   ) {}
 
   @Endpoint('listDatasets')
@@ -36,7 +44,7 @@ export class DatasetController {
 
   @Endpoint('renderDataset')
   renderDataset(@Input() { caller, params, body }: Call<'renderDataset'>): Promise<DatasetTask> {
-    return this.renders.request(caller, params.id, body);
+    return this.changes.render(caller, params.id, body);
   }
 
   @Endpoint('queryDatasets')
@@ -110,11 +118,11 @@ export class DatasetController {
 
   @Endpoint('getDatasetTask')
   getDatasetTask(@Input() { caller, params }: Call<'getDatasetTask'>): Promise<DatasetTask> {
-    return this.tasks.get(caller, params.id);
+    return this.changes.getTask(caller, params.id);
   }
 
   @Endpoint('cancelDatasetTask')
   cancelDatasetTask(@Input() { caller, params }: Call<'cancelDatasetTask'>): Promise<DatasetTask> {
-    return this.tasks.cancel(caller, params.id);
+    return this.changes.cancelTask(caller, params.id);
   }
 }

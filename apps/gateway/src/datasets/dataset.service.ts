@@ -1,8 +1,6 @@
 import {
   conflict,
-  DATASET_LIMITS,
   notFound,
-  renderReportSchema,
   type Dataset,
   type DatasetContent,
   type DatasetTable,
@@ -10,34 +8,31 @@ import {
   type Page,
   type PageQuery,
   type ProjectQuery,
-  type RenderReport,
 } from '@larmor/contracts';
+import { openVersion } from '@larmor/dataset-engine';
 import {
-  describeTables,
-  openVersion,
-  readJsonObject,
-  readSteadily,
-  REPORT,
-  type Version,
-} from '@larmor/dataset-engine';
-import { DatasetFiles, type VersionRow } from '@larmor/datasets';
+  DatasetFiles,
+  describeContent,
+  listDatasets,
+  listTables,
+  listVersions,
+  requireVersion,
+  type PlacedVersion,
+} from '@larmor/datasets';
 import { Database } from '@larmor/db';
-import { sitePathOf, type ContainerRow } from '@larmor/hierarchy';
+import type { ContainerRow } from '@larmor/hierarchy';
 import { Injectable } from '@nestjs/common';
 import { posix } from 'node:path';
 import { AccessService } from '../access/access.service';
 import type { Caller } from '../access/caller';
-import { visibleTo, type Permission } from '../access/permissions';
+import type { Permission } from '../access/permissions';
 import type { RangedFile } from '../http/blob.sender';
-import { BY_LABEL, BY_NAME, NEWEST_FIRST, within } from '../http/paging';
 
 /** A project, and "latest" or a snapshot of it. */
 export interface VersionName {
   id: string;
   version: string;
 }
-
-const READY = { state: 'ready' } as const;
 
 @Injectable()
 export class DatasetService {
@@ -49,63 +44,20 @@ export class DatasetService {
 
   async list(caller: Caller, query: ProjectQuery): Promise<Page<Dataset>> {
     const projectId = query.project && (await this.access.project(caller, 'read data', query.project)).id;
-    const counts = await this.db.datasetVersion.groupBy({
-      by: 'projectId',
-      where: { ...READY, projectId },
-      _count: true,
-    });
-    const versions = new Map(counts.map((each) => [each.projectId, each._count]));
-    const rows = await this.db.container.findMany(
-      within(BY_LABEL.slice(query), { ...visibleTo(caller), id: { in: [...versions.keys()] } }),
-    );
-    const page = BY_LABEL.page(rows, query, (row) => row);
-    const items: Dataset[] = [];
-    for (const project of page.items) {
-      const latest = await this.find(project.id, 'latest');
-      items.push({
-        id: project.id,
-        path: await sitePathOf(this.db, project),
-        versions: versions.get(project.id) ?? 0,
-        latest: latest && (await this.describe(project, latest)),
-      });
-    }
-    return { ...page, items };
+    return listDatasets(this.db, caller, projectId, query);
   }
 
   async listVersions(caller: Caller, projectId: string, query: PageQuery): Promise<Page<DatasetVersion>> {
-    const project = await this.access.project(caller, 'read data', projectId);
-    const rows = await this.db.datasetVersion.findMany({
-      ...within(NEWEST_FIRST.slice(query), { projectId, ...READY }),
-      include: { place: true },
-    });
-    const page = NEWEST_FIRST.page(rows, query, (row) => this.describe(project, row));
-    return { ...page, items: await Promise.all(page.items) };
+    return listVersions(this.db, await this.access.project(caller, 'read data', projectId), query);
   }
 
   async getVersion(caller: Caller, name: VersionName): Promise<DatasetContent> {
     const { project, row } = await this.version(caller, 'read data', name);
-    const content = await readSteadily(
-      () => this.files.open(row),
-      async (version) => ({
-        description: { ...version.description },
-        files: version.paths,
-        report: await reportOf(version),
-      }),
-    );
-    return { ...(await this.describe(project, row)), ...content };
+    return describeContent(this.db, this.files, project, row);
   }
 
   async listTables(caller: Caller, name: VersionName, query: PageQuery): Promise<Page<DatasetTable>> {
-    const { row } = await this.version(caller, 'read data', name);
-    const after = (BY_NAME.slice(query).where as { name?: { gte: string } }).name?.gte ?? '';
-    const tables = (await readSteadily(() => this.files.open(row), describeTables))
-      .filter((table) => table.name > after)
-      .sort((a, b) => (a.name < b.name ? -1 : 1));
-    return BY_NAME.page(
-      tables.map((table) => ({ ...table, id: row.id })),
-      query,
-      ({ id, ...table }) => table,
-    );
+    return listTables(this.files, (await this.version(caller, 'read data', name)).row, query);
   }
 
   /** Every download of a dataset's files comes through here. */
@@ -135,49 +87,8 @@ export class DatasetService {
     caller: Caller,
     permission: Permission,
     { id, version }: VersionName,
-  ): Promise<{ project: ContainerRow; row: VersionRow }> {
+  ): Promise<{ project: ContainerRow; row: PlacedVersion }> {
     const project = await this.access.project(caller, permission, id);
-    const row = await this.find(id, version);
-    if (row) return { project, row };
-    const path = JSON.stringify(await sitePathOf(this.db, project));
-    if (version !== 'latest')
-      throw notFound(`The dataset has no version ${version}. See them with: larmor dataset versions ${path}`);
-    const hasEarlier = (await this.db.datasetVersion.count({ where: { projectId: id, ...READY } })) > 0;
-    const lack = hasEarlier ? "The dataset's latest version has been deleted" : 'The project has no dataset';
-    throw notFound(`${lack}. Make one with: larmor dataset render ${path}`);
+    return { project, row: await requireVersion(this.db, project, version) };
   }
-
-  find(projectId: string, version: string): Promise<VersionRow | null> {
-    return this.db.datasetVersion.findFirst({
-      where: {
-        projectId,
-        ...READY,
-        ...(version === 'latest' ? { isLatest: true } : { snapshotId: version }),
-      },
-      orderBy: { createdAt: 'desc' },
-      include: { place: true },
-    });
-  }
-
-  private async describe(project: ContainerRow, row: VersionRow): Promise<DatasetVersion> {
-    const { tick } = await this.db.snapshot.findUniqueOrThrow({ where: { id: row.snapshotId } });
-    return {
-      project_id: project.id,
-      version: row.snapshotId,
-      label: row.label,
-      created: row.createdAt.toISOString(),
-      latest: row.isLatest,
-      project_changed: project.clock > tick,
-      storage_id: row.place.storageId,
-      location: row.place.location,
-    };
-  }
-}
-
-async function reportOf(version: Version): Promise<RenderReport | null> {
-  if (!version.paths.includes(REPORT)) return null;
-  const { data } = renderReportSchema.safeParse(await readJsonObject(version, REPORT));
-  if (!data) return null;
-  const files = data.files.sort((a, b) => Number(a.status === 'done') - Number(b.status === 'done'));
-  return { ...data, files: files.slice(0, DATASET_LIMITS.reportedFiles) };
 }

@@ -4,8 +4,8 @@ import { idSchema, notFound, type JsonObject } from '@larmor/contracts';
 import { Database } from '@larmor/db';
 import {
   lineageOf,
-  LIVE,
   liveContainer,
+  liveFilesIn,
   toContainer,
   toFile,
   type ContainerRow,
@@ -52,7 +52,7 @@ export class FlywheelController {
     const container = await this.access.container(caller as Caller, 'read data', parseInput(idSchema, id));
     if (container.level === 'group') throw notFound(`There is no container with id ${id}.`);
     const lineage = await lineageOf(this.db, container);
-    const files = await this.db.file.findMany({ where: { parentId: id, ...LIVE }, orderBy: { name: 'asc' } });
+    const files = await liveFilesIn(this.db, [container.id]);
     const { id: _id, type, parent_id, ...fields } = toContainer(container);
     return {
       ...fields,

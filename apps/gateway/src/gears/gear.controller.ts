@@ -3,7 +3,7 @@ import { Controller, Req } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
 import { Endpoint, Input, type Call } from '../http/endpoint';
 import { bodyOf } from '../http/request-body';
-import { GearService, toGear } from './gear.service';
+import { GearService } from './gear.service';
 import { RuleService } from './rule.service';
 
 @Controller()
@@ -32,8 +32,8 @@ export class GearController {
   }
 
   @Endpoint('getGear')
-  async getGear(@Input() { params }: Call<'getGear'>): Promise<Gear> {
-    return toGear(await this.gears.find(params.gear));
+  getGear(@Input() { params }: Call<'getGear'>): Promise<Gear> {
+    return this.gears.get(params.gear);
   }
 
   @Endpoint('createGearRule')

@@ -9,12 +9,11 @@ import { GearService } from './gear.service';
 import { JobController } from './job.controller';
 import { JobService } from './job.service';
 import { PodService } from './pod.service';
-import { ProvenanceService } from './provenance.service';
 import { RuleService } from './rule.service';
 
 @Module({
   imports: [CollectionsModule, HttpModule],
   controllers: [BatchController, FlywheelController, GearController, JobController],
-  providers: [BatchService, GearService, JobService, PodService, ProvenanceService, RuleService],
+  providers: [BatchService, GearService, JobService, PodService, RuleService],
 })
 export class GearsModule {}

@@ -6,13 +6,11 @@ import { Endpoint, Input, type Call } from '../http/endpoint';
 import { bodyOf } from '../http/request-body';
 import { JobService } from './job.service';
 import { PodService } from './pod.service';
-import { ProvenanceService } from './provenance.service';
 
 @Controller()
 export class JobController {
   constructor(
     private readonly jobs: JobService,
-    private readonly provenance: ProvenanceService,
     private readonly pods: PodService,
     private readonly sender: BlobSender,
   ) {}
@@ -44,7 +42,7 @@ export class JobController {
 
   @Endpoint('getProvenance')
   getProvenance(@Input() { caller, params, query }: Call<'getProvenance'>): Promise<Provenance> {
-    return this.provenance.trace(caller, params.id, query.version);
+    return this.jobs.provenance(caller, params.id, query.version);
   }
 
   @Endpoint('getJobWork')

@@ -3,7 +3,14 @@ import { SiteSecret } from '@larmor/config';
 import { notFound, type JobWork } from '@larmor/contracts';
 import { Database } from '@larmor/db';
 import { imageOf } from '@larmor/gears';
-import { JOB_PARTS, stageOutput, workOf, type WholeJob, type Work } from '@larmor/jobs';
+import {
+  findRunnableJob,
+  recordJobWarnings,
+  stageOutput,
+  workOf,
+  type RunnableJob,
+  type Work,
+} from '@larmor/jobs';
 import { BlobStore } from '@larmor/storage';
 import { Injectable } from '@nestjs/common';
 import type { Caller } from '../access/caller';
@@ -49,18 +56,15 @@ export class PodService {
 
   async warn(caller: Caller, id: string, warnings: string[]): Promise<void> {
     await this.ownJob(caller, id);
-    await this.db.job.updateMany({ where: { id, state: 'running' }, data: { warnings } });
+    await recordJobWarnings(this.db, id, warnings);
   }
 
-  private workOf(job: WholeJob): Promise<Work> {
+  private workOf(job: RunnableJob): Promise<Work> {
     return workOf(this.db, job, { secret: this.secret, url: job.siteUrl ?? '' });
   }
 
-  private async ownJob({ job: own }: Caller, id: string): Promise<WholeJob> {
-    const job =
-      own?.purpose === 'transfer' &&
-      own.id === id &&
-      (await this.db.job.findUnique({ where: { id }, include: JOB_PARTS }));
+  private async ownJob({ job: own }: Caller, id: string): Promise<RunnableJob> {
+    const job = own?.purpose === 'transfer' && own.id === id && (await findRunnableJob(this.db, id));
     if (!job) throw notFound(`This is only for the pod of a running job, with that job's credential.`);
     return job;
   }

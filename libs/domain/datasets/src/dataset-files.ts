@@ -7,17 +7,19 @@ import {
   type DatasetInfo,
   type Version,
 } from '@larmor/dataset-engine';
-import type { Prisma, Queries } from '@larmor/db';
+import type { Queries } from '@larmor/db';
 import { openDatasetFolder, parseStorageUrl } from '@larmor/external-storage';
+import { findContainer } from '@larmor/hierarchy';
 import type { BlobStore } from '@larmor/storage';
+import { findStorage, storagesGrantedTo, type StorageRow } from '@larmor/storages';
 import { posix } from 'node:path';
+import type { PlacedVersion } from './versions';
 
-export type PlaceRow = Prisma.DatasetPlaceModel;
-export type VersionRow = Prisma.DatasetVersionModel & { place: PlaceRow };
+type Place = PlacedVersion['place'];
+type Access = 'read' | 'write' | 'delete';
 
 /** In the site's own store. Garbage collection does not look here: the dataset service clears up after itself. */
 export const DATASETS_PREFIX = 'datasets/';
-export const RESULTS_PREFIX = `${DATASETS_PREFIX}results/`;
 
 /** Opens the places that datasets are kept in. */
 export class DatasetFiles {
@@ -28,42 +30,32 @@ export class DatasetFiles {
   ) {}
 
   /** Only while the project still has that access to its storage. Deleting needs none, since a purge must not be barred. */
-  async folderOf(
-    { storageId, projectId, prefix }: PlaceRow,
-    access: 'read' | 'write' | 'delete',
-  ): Promise<DatasetFolder> {
+  async folderOf({ storageId, projectId, prefix }: Place, access: Access): Promise<DatasetFolder> {
     if (!storageId) return blobFolder(this.blobs, `${prefix}/`);
-    const { groupId } = await this.db.container.findUniqueOrThrow({
-      where: { id: projectId },
-      select: { groupId: true },
-    });
-    const grant = { containerId: { in: [projectId, groupId] }, mayWrite: access === 'write' || undefined };
-    const storage = await this.db.storage.findFirst({
-      where: { id: storageId, deletedAt: null, grants: access === 'delete' ? undefined : { some: grant } },
-    });
-    if (!storage)
+    const storage = await this.storageFor(projectId, storageId, access);
+    if (!storage || storage.deletedAt)
       throw new DatasetError(`The project may no longer ${access} the storage that holds its dataset.`);
     return openDatasetFolder(this.secret.decrypt(storage.url), { prefix });
   }
 
-  async open({ place, snapshotId }: VersionRow): Promise<Version> {
+  async open({ place, snapshotId }: PlacedVersion): Promise<Version> {
     return openVersion(await this.folderOf(place, 'read'), snapshotId);
   }
 
-  async infoOf({ storageId, prefix }: PlaceRow): Promise<DatasetInfo> {
+  async infoOf({ storageId, prefix }: Place): Promise<DatasetInfo> {
     if (!storageId) return { storage_id: null, type: 'local', bucket: '', prefix };
-    const { location } = await this.db.storage.findUniqueOrThrow({ where: { id: storageId } });
+    const { location } = (await findStorage(this.db, storageId))!;
     return datasetInfoOf(parseStorageUrl(location), prefix, storageId);
   }
 
-  /** For work that was asked for earlier. */
-  async stillReady(id: string): Promise<VersionRow> {
-    const row = await this.db.datasetVersion.findFirst({
-      where: { id, state: 'ready' },
-      include: { place: true },
-    });
-    if (!row) throw new DatasetError('That version of the dataset has been deleted.');
-    return row;
+  private async storageFor(
+    projectId: string,
+    storageId: string,
+    access: Access,
+  ): Promise<StorageRow | undefined> {
+    if (access === 'delete') return findStorage(this.db, storageId);
+    const project = await findContainer(this.db, projectId);
+    return project && (await storagesGrantedTo(this.db, project, access)).find(({ id }) => id === storageId);
   }
 }
 

@@ -1,4 +1,4 @@
-import type { RunStatus } from '@larmor/contracts';
+import type { DatasetTask, RunStatus } from '@larmor/contracts';
 import type {} from '@larmor/db';
 import type { Generated, Selectable } from 'kysely';
 
@@ -46,7 +46,7 @@ export type DatasetVersionRow = Selectable<DatasetVersionTable>;
 
 export interface DatasetTaskTable {
   id: string;
-  kind: string;
+  kind: DatasetTask['type'];
   projectId: string;
   ownerId: string;
   snapshotId: string | null;

@@ -1,11 +1,14 @@
-// The state of jobs, which the gateway and the batch service both change.
-export * from './gear-rows';
+// Gears, the rules and batches that call for jobs, and each job from the queue to its outputs.
+export * from './apply-rules';
+export * from './batches';
+export * from './describe-jobs';
+export * from './gears';
+export * from './job-claims';
 export * from './job-keys';
+export * from './job-lookups';
+export * from './job-outputs';
 export * from './job-state';
 export * from './job-work';
-export * from './queue-jobs';
-export * from './retention';
+export * from './provenance';
 export * from './rules';
-export * from './site-address';
 export type * from './tables';
-export * from './announce-to-rules';

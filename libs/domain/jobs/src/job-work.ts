@@ -1,12 +1,25 @@
-// What goes into a job and what comes out, whether its runner is on this machine or in a pod.
+// What a job is given to work on, whether its runner is on this machine or in a pod.
+import { findUserWithGrants } from '@larmor/accounts';
 import type { SiteSecret } from '@larmor/config';
 import { formatGearKey, type JsonObject } from '@larmor/contracts';
-import type { Queries } from '@larmor/db';
-import { configFile, GEAR_LIMITS, GearError, inputsOf, type InputFile, type Manifest } from '@larmor/gears';
-import { lineageOf, LIVE, toFile, toFileVersion, type FileVersionRow } from '@larmor/hierarchy';
-import { newBlobKey, type BlobStore, type Content } from '@larmor/storage';
-import { manifestOf, type WholeJob } from './gear-rows';
+import { readSetting, writeSetting, type Queries } from '@larmor/db';
+import { configFile, GearError, inputsOf, type InputFile, type Manifest } from '@larmor/gears';
+import {
+  findContainer,
+  findContainers,
+  findFiles,
+  findFileVersions,
+  lineageOf,
+  toFile,
+  toFileVersion,
+  type FileVersionRow,
+} from '@larmor/hierarchy';
+import { manifestOf } from './gears';
 import { jobKey } from './job-keys';
+import type { RunnableJob } from './job-lookups';
+import type { JobRow } from './tables';
+
+const SITE_ADDRESS = 'gateway address';
 
 export interface Work {
   manifest: Manifest;
@@ -17,13 +30,13 @@ export interface Work {
 /** `folder` is where the gear will see its files, if not at the usual place. */
 export async function workOf(
   db: Queries,
-  job: WholeJob,
+  job: RunnableJob,
   site: { secret: SiteSecret; url: string },
   folder?: string,
 ): Promise<Work> {
   const manifest = manifestOf(job.gear);
-  const destination = await db.container.findFirst({ where: { id: job.destinationId, ...LIVE } });
-  if (!destination) throw new GearError('Its destination has been deleted.');
+  const destination = await findContainer(db, job.destinationId);
+  if (!destination || destination.deletedAt) throw new GearError('Its destination has been deleted.');
   const unfilled = inputsOf(manifest, 'file').find(
     ([name, { optional }]) => !optional && !job.inputs.some(({ input }) => input === name),
   );
@@ -32,53 +45,73 @@ export async function workOf(
       `It has no file for the input "${unfilled[0]}". Run the gear as a batch, which looks for one again.`,
     );
 
-  const inputs: Work['inputs'] = [];
-  for (const { input, fileId, version } of job.inputs) {
-    const content = await db.fileVersion.findFirst({
-      where: { fileId, version, file: LIVE },
-      include: { file: { include: { parent: true } } },
-    });
-    if (!content) throw new GearError(`The file for the input "${input}" has been deleted.`);
-    const { file, blobKey, hash, size } = content;
-    const { type, mimetype, modality, tags, info, classification } = toFile(file);
-    const { created, deid_profile_id, ...stored } = toFileVersion(content);
-    const object = { type, mimetype, modality, tags, info, classification, file_id: fileId, ...stored };
-    inputs.push({
-      input,
-      name: file.name,
-      parent: { type: file.parent.level, id: file.parentId },
-      object,
-      blobKey,
-      hash,
-      size,
-    });
-  }
+  const inputs = await inputFilesOf(db, job);
   const facts = {
     id: job.id,
-    config: job.config as JsonObject,
+    config: job.config,
     destination: { type: destination.level, id: destination.id },
     files: inputs,
-    infos: (await lineageOf(db, destination)).map(({ info }) => info as JsonObject).reverse(),
+    infos: (await lineageOf(db, destination)).map(({ info }) => info).reverse(),
     keyFor: (readOnly: boolean) =>
       formatGearKey(site.url, jobKey(site.secret, job.id, readOnly ? 'read-only' : 'read-write')),
   };
   return { manifest, config: configFile(manifest, facts, folder), inputs };
 }
 
-/** Keeps an output until the job ends. Sending one again replaces it. */
-export async function stageOutput(
+async function inputFilesOf(db: Queries, { inputs }: RunnableJob): Promise<Work['inputs']> {
+  const files = await findFiles(
+    db,
+    inputs.map(({ fileId }) => fileId),
+  );
+  const versions = await findFileVersions(db, inputs);
+  const parents = await findContainers(
+    db,
+    files.map(({ parentId }) => parentId),
+  );
+  return inputs.map(({ input, fileId, version }) => {
+    const file = files.find(({ id, deletedAt }) => id === fileId && !deletedAt);
+    const content = versions.find((each) => each.fileId === fileId && each.version === version);
+    const parent = parents.find(({ id }) => id === file?.parentId);
+    if (!file || !content || !parent)
+      throw new GearError(`The file for the input "${input}" has been deleted.`);
+    const { blobKey, hash, size } = content;
+    const { type, mimetype, modality, tags, info, classification } = toFile(file);
+    const { created, deid_profile_id, ...stored } = toFileVersion(content);
+    const object = { type, mimetype, modality, tags, info, classification, file_id: fileId, ...stored };
+    return {
+      input,
+      name: file.name,
+      parent: { type: parent.level, id: parent.id },
+      object,
+      blobKey,
+      hash,
+      size,
+    };
+  });
+}
+
+/** A job may wait for days, and a rule lasts for years, so the role that allowed them may be gone. */
+export async function requireOwnerStillMay(
   db: Queries,
-  blobs: BlobStore,
-  jobId: string,
-  name: string,
-  content: Content,
+  { ownerId, projectId, ruleId }: JobRow,
 ): Promise<void> {
-  if ((await db.jobOutput.count({ where: { jobId, name: { not: name } } })) >= GEAR_LIMITS.outputs)
-    throw new GearError(`A job can have at most ${GEAR_LIMITS.outputs} outputs.`);
-  const { key, size, sha256 } = await blobs.put(newBlobKey(), content);
-  // The lock makes this wait for a job that is ending, whose outputs must then stay as they are.
-  await db.$executeRaw`
-    INSERT INTO job_output ("jobId", name, "blobKey", size, hash)
-    SELECT id, ${name}, ${key}, ${size}, ${sha256} FROM job WHERE id = ${jobId}::uuid AND state = 'running' FOR SHARE
-    ON CONFLICT ("jobId", name) DO UPDATE SET "blobKey" = excluded."blobKey", size = excluded.size, hash = excluded.hash`;
+  const places = [projectId, (await findContainer(db, projectId))?.groupId];
+  const owner = await findUserWithGrants(db, ownerId);
+  const hasRole = owner?.grants.some(
+    ({ containerId, role }) => places.includes(containerId) && role !== 'read-only',
+  );
+  if (owner && !owner.disabledAt && (owner.siteAdmin || hasRole)) return;
+  const wayOut = ruleId ? ' Enabling the rule makes it yours.' : '';
+  throw new GearError(`The user whose job it is can no longer change this project.${wayOut}`);
+}
+
+/** Where jobs reach the site, when no setting says so: where a gateway last listened. */
+export function recordSiteAddress(db: Queries, url: string): Promise<void> {
+  return writeSetting(db, SITE_ADDRESS, url);
+}
+
+export async function recordedSiteAddress(db: Queries): Promise<string> {
+  const url = await readSetting(db, SITE_ADDRESS);
+  if (url === undefined) throw new Error('No gateway has recorded its address yet.');
+  return url;
 }

@@ -1,16 +1,9 @@
 import { publish } from '@larmor/bus';
 import { conflict, type JsonObject } from '@larmor/contracts';
-import { insertRows, type Queries } from '@larmor/db';
+import { insertRows, newId, type Queries } from '@larmor/db';
 import { isAnyDropped } from '@larmor/hierarchy';
 import { createHash, randomUUID } from 'node:crypto';
-import { v7 as uuidv7 } from 'uuid';
-import type { JobInputRow, JobRow } from './tables';
-
-export interface PlannedJob {
-  projectId: string;
-  destinationId: string;
-  inputs: Omit<JobInputRow, 'jobId'>[];
-}
+import type { JobRow, PlannedJob } from './tables';
 
 type Optional =
   | 'batchId'
@@ -41,7 +34,7 @@ export async function queueJobs(tx: Queries, jobs: NewJob[]): Promise<string[]> 
     )
   )
     throw conflict('A series among the inputs has grown since it was chosen. Choose the inputs again.');
-  const all = jobs.map((job) => ({ ...job, id: uuidv7(), fingerprint: fingerprintOf(job) }));
+  const all = jobs.map((job) => ({ ...job, id: newId(), fingerprint: fingerprintOf(job) }));
   for (let start = 0; start < all.length; start += ROWS_AT_ONCE) {
     const some = all.slice(start, start + ROWS_AT_ONCE);
     const rows = some.map(({ inputs, refusal, ruleChain = [], attempt = 1, losses = 0, ...job }) => ({

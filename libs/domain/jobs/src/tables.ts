@@ -1,3 +1,4 @@
+import type { GearRuleOptions, JobState, JsonObject } from '@larmor/contracts';
 import type { Json } from '@larmor/db';
 import type { Generated, Selectable } from 'kysely';
 
@@ -21,8 +22,8 @@ export interface GearTable {
   version: string;
   /** JSON as text, which keeps the order of its options. */
   manifest: string;
-  /** "built-in", "process", or null for whichever sandbox the site has. */
-  runner: string | null;
+  /** Null for whichever sandbox the site has. */
+  runner: 'built-in' | 'process' | null;
   /** The tar of its folder. */
   blobKey: string | null;
   size: number | null;
@@ -40,9 +41,9 @@ export interface GearRuleTable {
   ownerId: string;
   label: string;
   gearId: string;
-  config: Json<unknown>;
+  config: Json<JsonObject>;
   /** Its filters, and how inputs are filled. */
-  options: Json<unknown>;
+  options: Json<GearRuleOptions>;
   enabled: boolean;
   createdAt: Generated<Date>;
   deletedAt: Date | null;
@@ -54,13 +55,21 @@ export interface BatchTable {
   gearId: string;
   ownerId: string;
   projectIds: Generated<string[]>;
-  config: Json<unknown>;
+  config: Json<JsonObject>;
   /** The previewed jobs, as ids and versions, until they are queued. */
-  plan: Json<unknown>;
+  plan: Json<PlannedJob[]>;
   createdAt: Generated<Date>;
   confirmedAt: Date | null;
 }
 export type BatchRow = Selectable<BatchTable>;
+
+export interface PlannedJob {
+  projectId: string;
+  destinationId: string;
+  inputs: JobInput[];
+}
+
+export type RunnerName = 'process' | 'bubblewrap' | 'docker' | 'kubernetes';
 
 /** One attempt. A retry is another row. */
 export interface JobTable {
@@ -68,11 +77,11 @@ export interface JobTable {
   projectId: string;
   ownerId: string;
   gearId: string;
-  config: Json<unknown>;
+  config: Json<JsonObject>;
   destinationId: string;
   /** Equal for jobs with the same gear, config, destination and input versions. */
   fingerprint: string;
-  state: Generated<'pending' | 'running' | 'complete' | 'failed' | 'cancelled'>;
+  state: Generated<JobState>;
   reason: string | null;
   warnings: Generated<string[]>;
   batchId: string | null;
@@ -87,7 +96,7 @@ export interface JobTable {
   previousJobId: string | null;
   nextJobId: string | null;
   analysisId: string | null;
-  runner: string | null;
+  runner: RunnerName | null;
   /** The site's address, as the job reaches it. */
   siteUrl: string | null;
   /** Of the job.queued event whose handler runs it. */
@@ -109,6 +118,7 @@ export interface JobInputTable {
   version: number;
 }
 export type JobInputRow = Selectable<JobInputTable>;
+export type JobInput = Omit<JobInputRow, 'jobId'>;
 
 /** It names a blob while the job runs, and a file version once the job is complete. */
 export interface JobOutputTable {

@@ -1,4 +1,4 @@
-import type { Queries } from '@larmor/db';
+import { anyOf, type Queries } from '@larmor/db';
 import type { ContainerRow } from '@larmor/hierarchy';
 import type { DeidProfileRow } from './tables';
 
@@ -24,4 +24,16 @@ export async function profileInForce(
 /** In force or not. */
 export function findProfile(db: Queries, id: string): Promise<DeidProfileRow | undefined> {
   return db.selectFrom('deid_profile').selectAll().where('id', '=', id).executeTakeFirst();
+}
+
+/** In force or not, and in no order. */
+export function findProfileNames(
+  db: Queries,
+  ids: string[],
+): Promise<Pick<DeidProfileRow, 'id' | 'name' | 'version'>[]> {
+  return db
+    .selectFrom('deid_profile')
+    .select(['id', 'name', 'version'])
+    .where('id', '=', anyOf(ids))
+    .execute();
 }

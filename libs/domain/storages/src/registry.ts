@@ -95,6 +95,25 @@ export function grantsOfStorages(db: Queries, ids: string[]): Promise<StorageGra
   return db.selectFrom('storage_grant').selectAll().where('storageId', '=', anyOf(ids)).execute();
 }
 
+/** Those to which the project or its group has the access, oldest first. */
+export function storagesGrantedTo(
+  db: Queries,
+  project: ContainerRow,
+  access: StorageAccess,
+): Promise<StorageRow[]> {
+  const grants = db
+    .selectFrom('storage_grant')
+    .select('storageId')
+    .where('containerId', 'in', [project.id, project.groupId]);
+  return db
+    .selectFrom('storage')
+    .selectAll()
+    .where('deletedAt', 'is', null)
+    .where('id', 'in', access === 'write' ? grants.where('mayWrite', '=', true) : grants)
+    .orderBy('id')
+    .execute();
+}
+
 /** Refuses unless the project or its group has the access. Grants bind site admins too. */
 export async function grantedStorage(
   db: Queries,
@@ -102,17 +121,7 @@ export async function grantedStorage(
   project: ContainerRow,
   access: StorageAccess,
 ): Promise<StorageRow> {
-  const grants = db
-    .selectFrom('storage_grant')
-    .select('storageId')
-    .where('containerId', 'in', [project.id, project.groupId]);
-  const storage = await db
-    .selectFrom('storage')
-    .selectAll()
-    .where('id', '=', id)
-    .where('deletedAt', 'is', null)
-    .where('id', 'in', access === 'write' ? grants.where('mayWrite', '=', true) : grants)
-    .executeTakeFirst();
+  const storage = (await storagesGrantedTo(db, project, access)).find((each) => each.id === id.toLowerCase());
   if (storage) return storage;
   throw forbidden(
     `This project may not ${access} that storage. A site admin can allow it with: larmor storage add --replace --${access}`,

@@ -1,7 +1,7 @@
 import { PUBLIC_EVENTS, type EventData, type EventType, type LarmorEvent } from '@larmor/contracts';
-import { json, newId, rowsOf, type Queries } from '@larmor/db';
+import { json, newId, rowsOf, type Queries, type Tables } from '@larmor/db';
 import { currentTraceparent } from '@larmor/telemetry';
-import { sql, type RawBuilder } from 'kysely';
+import { sql, type RawBuilder, type SelectQueryBuilder } from 'kysely';
 import type { PublicEventRow } from './tables';
 
 /** A notification can be missed, so whoever reads the outbox also looks this often. */
@@ -78,4 +78,9 @@ export async function publishSoon<T extends EventType>(
     .limit(1)
     .execute();
   if (waiting.length === 0) await publish(tx, type, payload, new Date(Date.now() + SOON_MS));
+}
+
+/** A subquery: the events of one type that have not yet been handled. */
+export function selectOutbox(db: Queries, type: EventType): SelectQueryBuilder<Tables, 'outbox', object> {
+  return db.selectFrom('outbox').where('type', '=', type);
 }

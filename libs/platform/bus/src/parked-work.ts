@@ -5,11 +5,11 @@ import type { Queries } from '@larmor/db';
 export function parkedWork<T extends EventType>(
   db: Queries,
   type: T,
-): Promise<{ data: EventData<T>; error: string }[]> {
+): Promise<{ id: string; data: EventData<T>; error: string }[]> {
   return db
     .selectFrom('parked_event')
-    .select(['data', 'error'])
+    .select(['id', 'data', 'error'])
     .where('type', '=', type as string)
-    .$castTo<{ data: EventData<T>; error: string }>()
+    .$castTo<{ id: string; data: EventData<T>; error: string }>()
     .execute();
 }

@@ -1,10 +1,20 @@
 // Puts the resolver to every selected acquisition or session, with a few queries for each thousand.
 import { badRequest, type BatchPreview, type FileEntry, type JsonObject } from '@larmor/contracts';
-import { Prisma, type Queries } from '@larmor/db';
+import { anyOf, type Queries } from '@larmor/db';
 import { GEAR_LIMITS, type InputResolver } from '@larmor/gears';
-import { lineagesOf, toContainer, toFile, toPlace, type ContainerRow, type FileRow } from '@larmor/hierarchy';
-import { fingerprintOf, type PlannedJob } from '@larmor/jobs';
+import {
+  expandSelection,
+  lineagesOf,
+  liveFilesIn,
+  liveFileSummariesIn,
+  toContainer,
+  toFile,
+  toPlace,
+  type ContainerRow,
+} from '@larmor/hierarchy';
 import { formatCount } from '@larmor/text';
+import { fingerprintOf } from './queue-jobs';
+import type { PlannedJob } from './tables';
 
 export type Plan = Pick<BatchPreview, 'matched' | 'ambiguous' | 'not_matched' | 'already_done'> & {
   jobs: PlannedJob[];
@@ -69,25 +79,12 @@ async function candidatesIn(
   targets: ContainerRow[],
   level: 'session' | 'acquisition',
 ): Promise<string[]> {
-  const idsAt = (at: string): string[] => targets.flatMap((target) => (target.level === at ? target.id : []));
-  const picked = targets.flatMap(
-    (target) => (target.level === 'acquisition' && target[level === 'session' ? 'parentId' : 'id']) || [],
-  );
-  const rows = await db.$queryRaw<{ id: string }[]>`
-    SELECT chosen.id FROM container chosen
-    LEFT JOIN container subject ON subject.id = chosen."subjectId" LEFT JOIN container session ON session.id = chosen."sessionId"
-    WHERE chosen."deletedAt" IS NULL AND chosen.level <= ${level}::level AND chosen.level > 'project'
-      AND (chosen.id = ANY (${picked}::uuid[]) OR chosen."sessionId" = ANY (${idsAt('session')}::uuid[])
-        OR chosen."subjectId" = ANY (${idsAt('subject')}::uuid[]) OR chosen."projectId" = ANY (${idsAt('project')}::uuid[]))
-      AND (chosen.level = ${level}::level OR NOT EXISTS (
-        SELECT FROM container child WHERE child."parentId" = chosen.id AND child.level <> 'analysis' AND child."deletedAt" IS NULL))
-    ORDER BY chosen."projectId", subject.label, session.label, session.id, chosen.label, chosen.id
-    LIMIT ${GEAR_LIMITS.batchContainers + 1}`;
-  if (rows.length > GEAR_LIMITS.batchContainers)
+  const ids = await expandSelection(db, targets, level, GEAR_LIMITS.batchContainers + 1);
+  if (ids.length > GEAR_LIMITS.batchContainers)
     throw badRequest(
       `A batch can cover at most ${formatCount(GEAR_LIMITS.batchContainers)} ${level}s. Choose some subjects at a time.`,
     );
-  return rows.map(({ id }) => id);
+  return ids;
 }
 
 /** `info` is most of a DICOM file's row, so it is read only for a filter that needs it. */
@@ -96,10 +93,9 @@ async function filesByParent(
   parentIds: string[],
   withInfo: boolean,
 ): Promise<Map<string, FileEntry[]>> {
-  const rows = await db.$queryRaw<FileRow[]>`
-    SELECT id, "parentId", name, type, mimetype, modality, classification, tags, version, size, "createdAt", "modifiedAt",
-      ${Prisma.raw(withInfo ? 'info' : 'NULL AS info')}
-    FROM file WHERE "parentId" = ANY (${parentIds}::uuid[]) AND "deletedAt" IS NULL ORDER BY name`;
+  const rows = withInfo
+    ? await liveFilesIn(db, parentIds)
+    : (await liveFileSummariesIn(db, parentIds)).map((file) => ({ ...file, info: {} }));
   const files = new Map(parentIds.map((id): [string, FileEntry[]] => [id, []]));
   for (const row of rows) files.get(row.parentId)?.push(toFile(row));
   return files;
@@ -110,7 +106,12 @@ async function completedOn(
   destinationIds: string[],
   gearId: string,
 ): Promise<Map<string, string>> {
-  const jobs = await db.$queryRaw<{ id: string; fingerprint: string }[]>`
-    SELECT id, fingerprint FROM job WHERE "destinationId" = ANY (${destinationIds}::uuid[]) AND "gearId" = ${gearId}::uuid AND state = 'complete'`;
+  const jobs = await db
+    .selectFrom('job')
+    .select(['id', 'fingerprint'])
+    .where('destinationId', '=', anyOf(destinationIds))
+    .where('gearId', '=', gearId)
+    .where('state', '=', 'complete')
+    .execute();
   return new Map(jobs.map(({ id, fingerprint }) => [fingerprint, id]));
 }

@@ -1,6 +1,7 @@
 // Keeps the database in touch with a running job: its log goes out, and word that it should stop comes in.
 import type { Database } from '@larmor/db';
 import { GEAR_LIMITS, GearError } from '@larmor/gears';
+import { recordHeartbeat, type JobClaim } from '@larmor/jobs';
 import { RepeatedFailure } from '@larmor/telemetry';
 import { formatBytes } from '@larmor/text';
 import { LogText } from './log-text';
@@ -8,13 +9,13 @@ import { LogText } from './log-text';
 const BEAT_MS = 500;
 
 /** The job was cancelled or purged, or is another runner's now. */
-export class Dismissed extends Error {
+export class ClaimEnded extends Error {
   constructor(readonly isTakenOver = false) {
     super('The job is no longer for this runner to finish.');
   }
 }
 
-export class Attendant {
+export class Heartbeat {
   private readonly controller = new AbortController();
   private readonly text = new LogText();
   private readonly failures = new RepeatedFailure("could not record a job's progress");
@@ -25,8 +26,7 @@ export class Attendant {
 
   constructor(
     private readonly db: Database,
-    private readonly jobId: string,
-    private readonly holder: string,
+    private readonly claim: JobClaim,
   ) {}
 
   get signal(): AbortSignal {
@@ -56,7 +56,7 @@ export class Attendant {
     await (this.beating ?? this.beat());
   }
 
-  async leave(): Promise<void> {
+  async stop(): Promise<void> {
     clearInterval(this.timer);
     await this.beating;
   }
@@ -69,13 +69,9 @@ export class Attendant {
 
   private async send(): Promise<void> {
     const text = this.unsent;
-    const [job] = await this.db.$queryRaw<{ state: string; holder: string | null }[]>`
-      WITH mine AS (
-        UPDATE job SET "heartbeatAt" = now() WHERE id = ${this.jobId}::uuid AND holder = ${this.holder}::uuid RETURNING id
-      ), logged AS (INSERT INTO job_log ("jobId", text) SELECT id, ${text} FROM mine WHERE ${text} <> '')
-      SELECT state::text, holder FROM job WHERE id = ${this.jobId}::uuid`;
+    const job = await recordHeartbeat(this.db, this.claim, text);
     this.unsent = this.unsent.slice(text.length);
-    if (job && job.holder !== this.holder) this.abort(new Dismissed(true));
-    if (job?.state !== 'running') this.abort(new Dismissed());
+    if (job && job.holder !== this.claim.holder) this.abort(new ClaimEnded(true));
+    if (job?.state !== 'running') this.abort(new ClaimEnded());
   }
 }

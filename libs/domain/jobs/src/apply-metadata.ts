@@ -1,3 +1,4 @@
+// Applies a job's .metadata.json to its containers and files.
 import { containerChangeSchema, fileChangeSchema, LEVEL_FIELDS, type JsonObject } from '@larmor/contracts';
 import { GearError, METADATA_FILE, type LevelMetadata } from '@larmor/gears';
 import {
@@ -9,14 +10,14 @@ import {
   type FileRow,
   type HierarchyChange,
 } from '@larmor/hierarchy';
-import type { JobInputRow } from '@larmor/jobs';
 import type { z } from 'zod';
+import type { JobInput } from './tables';
 
-export interface Surroundings {
+export interface MetadataTargets {
   /** The destination, all above it, and the job's analysis if it has one. */
   containers: ContainerRow[];
   outputs: FileRow[];
-  inputs: JobInputRow[];
+  inputs: JobInput[];
 }
 
 const COMMON = ['info', 'tags', 'remove_tags'];
@@ -28,7 +29,7 @@ const DERIVED = ['size', 'mimetype', 'zip_member_count', 'timezone'];
 export async function applyMetadata(
   change: HierarchyChange,
   levels: LevelMetadata[],
-  { containers, outputs, inputs }: Surroundings,
+  { containers, outputs, inputs }: MetadataTargets,
 ): Promise<string[]> {
   const warnings: string[] = [];
   const warn = (message: string): void => void warnings.push(`${METADATA_FILE}: ${message}`);

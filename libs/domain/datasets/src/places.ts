@@ -1,5 +1,5 @@
 // Where on the site's side a dataset goes. Copies under a root path or a bucket's URL are the client's to write.
-import { readEnvironment, SiteSecret } from '@larmor/config';
+import { readEnvironment, type SiteConfig, type SiteSecret } from '@larmor/config';
 import { badRequest, conflict, datasetInfoSchema, forbidden, idSchema } from '@larmor/contracts';
 import {
   datasetInfoOf,
@@ -8,8 +8,7 @@ import {
   prefixInStorage,
   prefixWithin,
 } from '@larmor/dataset-engine';
-import { DATASETS_PREFIX, STORED, type PlaceRow } from '@larmor/datasets';
-import { Database, lockName, type Queries } from '@larmor/db';
+import { lockName, newId, type Database, type Queries } from '@larmor/db';
 import {
   openDatasetFolder,
   openStorage,
@@ -17,12 +16,25 @@ import {
   parseStorageUrl,
   type Place,
 } from '@larmor/external-storage';
-import { HierarchyChange, LIVE, liveContainer, updateContainer, type ContainerRow } from '@larmor/hierarchy';
-import type { StorageRow } from '@larmor/storages';
-import { Injectable } from '@nestjs/common';
-import { v7 as uuidv7 } from 'uuid';
+import {
+  findContainers,
+  HierarchyChange,
+  liveContainer,
+  updateContainer,
+  type ContainerRow,
+} from '@larmor/hierarchy';
+import {
+  findStorage,
+  findStorages,
+  grantedStorage,
+  requireUsablePlace,
+  storagesGrantedTo,
+  type StorageRow,
+} from '@larmor/storages';
 import { z } from 'zod';
-import { StorageService } from '../storages/storage.service';
+import { DATASETS_PREFIX } from './dataset-files';
+import type { DatasetPlaceRow } from './tables';
+import { STORED } from './versions';
 
 const settingsSchema = z.object({
   LARMOR_INSTANCE: z
@@ -40,15 +52,14 @@ interface InStorage {
   prefix: string;
 }
 
-@Injectable()
-export class DatasetPlaceService {
+export class DatasetPlaces {
   private readonly instance = readEnvironment({ settings: settingsSchema }, process.env).settings
     .LARMOR_INSTANCE;
 
   constructor(
     private readonly db: Database,
     private readonly secret: SiteSecret,
-    private readonly storages: StorageService,
+    private readonly config: SiteConfig,
   ) {}
 
   async tailOf({ id, groupId }: ContainerRow): Promise<string> {
@@ -56,13 +67,16 @@ export class DatasetPlaceService {
   }
 
   /** The place in `info.dataset`, or else one in the storage that is asked for, or else the site's own store. */
-  async choose(project: ContainerRow, storageId?: string): Promise<{ place: PlaceRow; notes: string[] }> {
+  async choose(
+    project: ContainerRow,
+    storageId?: string,
+  ): Promise<{ place: DatasetPlaceRow; notes: string[] }> {
     const recorded = await this.recordedPlace(project);
     const chosen = recorded ?? (storageId ? await this.placeIn(project, storageId) : undefined);
     if (chosen) await this.requireFree(project, chosen);
     const place = await this.db.inTransaction(async (tx) => {
-      if (chosen && !recorded) await record(tx, project.id, chosen);
-      return claim(tx, project.id, chosen);
+      if (chosen && !recorded) await recordInProject(tx, project.id, chosen);
+      return claimPlace(tx, project.id, chosen);
     });
     const isOverruled = recorded && storageId && recorded.storage.id !== storageId;
     return {
@@ -74,13 +88,13 @@ export class DatasetPlaceService {
   }
 
   private async placeIn(project: ContainerRow, id: string): Promise<InStorage> {
-    const found = await this.db.storage.findFirst({ where: { id, ...LIVE } });
+    const found = await findStorage(this.db, id);
     const prefix = prefixInStorage(
       found ? parseStorageUrl(found.location) : { kind: 'fs', prefix: '' },
       await this.tailOf(project),
     );
     return {
-      storage: (await this.storages.usableBy(project, 'write', { storage_id: id, prefix })) as StorageRow,
+      storage: await this.requireWritable(project, id, prefix),
       prefix,
     };
   }
@@ -102,12 +116,11 @@ export class DatasetPlaceService {
           .join(' '),
       );
 
-    const grant = { containerId: { in: [project.id, project.groupId] }, mayWrite: true };
-    const where = { id: data.storage_id ?? undefined, ...LIVE, grants: { some: grant } };
-    for (const storage of await this.db.storage.findMany({ where, orderBy: { id: 'asc' } })) {
+    for (const storage of await storagesGrantedTo(this.db, project, 'write')) {
+      if (data.storage_id && data.storage_id.toLowerCase() !== storage.id) continue;
       const prefix = prefixWithin(parseStorageUrl(storage.location), data);
       if (prefix === undefined) continue;
-      await this.storages.usableBy(project, 'write', { storage_id: storage.id, prefix });
+      await this.requireWritable(project, storage.id, prefix);
       return { storage, prefix };
     }
     throw forbidden(
@@ -115,13 +128,31 @@ export class DatasetPlaceService {
     );
   }
 
+  private async requireWritable(
+    project: ContainerRow,
+    storageId: string,
+    prefix: string,
+  ): Promise<StorageRow> {
+    const storage = await grantedStorage(this.db, storageId, project, 'write');
+    await requireUsablePlace({ url: this.secret.decrypt(storage.url), prefix }, this.config);
+    return storage;
+  }
+
   /** A render replaces what is in `latest/`, so nothing there, or around it, may be someone else's. */
   private async requireFree(project: ContainerRow, { storage, prefix }: InStorage): Promise<void> {
-    const known = { projectId: project.id, storageId: storage.id, prefix, ...LIVE };
-    if ((await this.db.datasetVersion.count({ where: { place: known, ...STORED } })) > 0) return;
+    const own = await this.db
+      .selectFrom('dataset_place as place')
+      .innerJoin('dataset_version as version', 'placeId', 'place.id')
+      .select('version.id')
+      .where((eb) => eb.and({ 'place.projectId': project.id, storageId: storage.id, prefix }))
+      .where('deletedAt', 'is', null)
+      .where('state', 'in', STORED)
+      .limit(1)
+      .executeTakeFirst();
+    if (own) return;
     const levels = prefix.split('/').filter(Boolean);
     const ids = levels.filter((level) => level !== project.id && idSchema.safeParse(level).success);
-    if ((await this.db.container.count({ where: { id: { in: ids }, level: 'project' } })) > 0) throw taken();
+    if ((await findContainers(this.db, ids)).some(({ level }) => level === 'project')) throw taken();
 
     const url = this.secret.decrypt(storage.url);
     const root = await openStorage(url);
@@ -145,7 +176,11 @@ function taken(): Error {
   );
 }
 
-async function record(tx: Queries, projectId: string, { storage, prefix }: InStorage): Promise<void> {
+async function recordInProject(
+  tx: Queries,
+  projectId: string,
+  { storage, prefix }: InStorage,
+): Promise<void> {
   const change = await HierarchyChange.begin(tx, projectId);
   const { dataset } = change.scope.info as { dataset?: unknown };
   if (dataset !== undefined && (typeof dataset !== 'object' || Array.isArray(dataset)))
@@ -157,36 +192,61 @@ async function record(tx: Queries, projectId: string, { storage, prefix }: InSto
   });
 }
 
-async function claim(tx: Queries, projectId: string, chosen?: InStorage): Promise<PlaceRow> {
+async function claimPlace(tx: Queries, projectId: string, chosen?: InStorage): Promise<DatasetPlaceRow> {
   await lockName(tx, 'dataset places');
-  const where = { projectId, storageId: chosen?.storage.id ?? null, prefix: chosen?.prefix, ...LIVE };
-  const existing = await tx.datasetPlace.findFirst({ where });
+  const own = await tx
+    .selectFrom('dataset_place')
+    .selectAll()
+    .where('projectId', '=', projectId)
+    .where('deletedAt', 'is', null)
+    .execute();
+  const existing = own.find(({ storageId, prefix }) =>
+    chosen ? storageId === chosen.storage.id && prefix === chosen.prefix : !storageId,
+  );
   if (existing) return existing;
-  const id = uuidv7();
-  if (!chosen)
-    return tx.datasetPlace.create({
-      data: { id, projectId, prefix: DATASETS_PREFIX + id, location: "the site's own store" },
-    });
+  if (chosen) await requireNoOverlap(tx, projectId, chosen);
+  const id = newId();
+  const whereabouts = chosen
+    ? { storageId: chosen.storage.id, prefix: chosen.prefix, location: locationOf(chosen) }
+    : { prefix: DATASETS_PREFIX + id, location: "the site's own store" };
+  return tx
+    .insertInto('dataset_place')
+    .values({ id, projectId, ...whereabouts })
+    .returningAll()
+    .executeTakeFirstOrThrow();
+}
 
-  const { storage, prefix } = chosen;
-  const urls = new Map((await tx.storage.findMany()).map((each) => [each.id, each.location]));
-  const others = await tx.datasetPlace.findMany({
-    where: {
-      projectId: { not: projectId },
-      storageId: { not: null },
-      OR: [LIVE, { versions: { some: STORED } }],
-    },
-  });
+async function requireNoOverlap(
+  tx: Queries,
+  projectId: string,
+  { storage, prefix }: InStorage,
+): Promise<void> {
+  const withFiles = tx.selectFrom('dataset_version').select('placeId').where('state', 'in', STORED);
+  const others = await tx
+    .selectFrom('dataset_place')
+    .select(['storageId', 'prefix'])
+    .where('projectId', '<>', projectId)
+    .where('storageId', 'is not', null)
+    .where((eb) => eb('deletedAt', 'is', null).or('id', 'in', withFiles))
+    .$narrowType<{ storageId: string }>()
+    .execute();
+  const storages = await findStorages(
+    tx,
+    others.map(({ storageId }) => storageId),
+  );
+  const urls = new Map(storages.map(({ id, location }) => [id, location]));
   const foldersOf = (url: string, below: string): Place[] =>
     ['latest', 'versions'].map((top) => ({ url, prefix: `${below}/${top}` }));
   const ours = foldersOf(storage.location, prefix);
   for (const other of others)
     if (
-      foldersOf(urls.get(other.storageId ?? '') ?? '', other.prefix).some((theirs) =>
+      foldersOf(urls.get(other.storageId) ?? '', other.prefix).some((theirs) =>
         ours.some((own) => overlaps(own, theirs)),
       )
     )
       throw taken();
-  const location = [storage.location.replace(/\?.*/, ''), prefix].filter(Boolean).join('/');
-  return tx.datasetPlace.create({ data: { id, projectId, storageId: storage.id, prefix, location } });
+}
+
+function locationOf({ storage, prefix }: InStorage): string {
+  return [storage.location.replace(/\?.*/, ''), prefix].filter(Boolean).join('/');
 }
