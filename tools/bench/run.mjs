@@ -1,9 +1,11 @@
 // Runs Larmor beside its peers on the same files, checks what each made, and prints ratios and peak memory.
 // Usage: npm run bench -- DICOM_FOLDER [CASE...]    (Linux, after tools/bench/install-peers.sh; works in TMPDIR)
+// LARMOR_BENCH_SCALE=0.05 tries the cases series, rows and arrivals at that share of their size.
 import { spawnSync } from 'node:child_process';
 import { existsSync, mkdirSync, mkdtempSync, readdirSync, rmSync } from 'node:fs';
 import { availableParallelism, cpus, tmpdir } from 'node:os';
 import { basename, join, resolve } from 'node:path';
+import { builtRelease } from './support/release.mjs';
 import { Report } from './support/report.mjs';
 import { Source } from './support/source.mjs';
 
@@ -15,6 +17,12 @@ if (!folder || !existsSync(folder) || chosen.some((name) => !known.includes(name
   console.error(`Usage: npm run bench -- DICOM_FOLDER [CASE...]\nThe cases are ${known.join(', ')}.`);
   process.exit(2);
 }
+
+const cases = chosen.length > 0 ? chosen : known;
+const scale = Number(process.env.LARMOR_BENCH_SCALE ?? 1);
+const scaled = (count) => Math.max(1, Math.round(count * scale));
+// Building it needs the network, which the cases do not have.
+const release = cases.includes('series') ? builtRelease() : undefined;
 
 // Orthanc listens on every interface, so all of this runs in a network namespace that has only loopback.
 if (!process.env.LARMOR_BENCH_ISOLATED) {
@@ -31,12 +39,12 @@ const report = new Report();
 console.log(`Node ${process.versions.node}, ${availableParallelism()} cores of ${cpus()[0].model}`);
 try {
   const source = new Source(folder, join(work, 'source'));
-  for (const name of chosen.length > 0 ? chosen : known) {
+  for (const name of cases) {
     const scratch = join(work, name);
     mkdirSync(scratch, { recursive: true });
     console.log(`\n== ${name}`);
     const { run } = await import(`./cases/${name}.mjs`);
-    await run({ source, scratch, report }).catch((error) => report.failure(name, error));
+    await run({ source, scratch, report, scaled, release }).catch((error) => report.failure(name, error));
     rmSync(scratch, { recursive: true, force: true });
   }
 } finally {

@@ -4,7 +4,8 @@ import assert from 'node:assert/strict';
 import { appendFileSync, mkdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { fillProject, importTemplate, LARGE, withDatabase } from '../support/large-project.mjs';
+import { withDatabase } from '../support/database.mjs';
+import { fillProject, importTemplate, LARGE } from '../support/large-project.mjs';
 import { flushDisk, measure, peakMbOf } from '../support/measure.mjs';
 import { withSite } from '../support/site.mjs';
 

@@ -1,42 +1,12 @@
 // Time must grow in step with the data, and memory hardly at all. The files are generated, and of 2 KB.
 import assert from 'node:assert/strict';
-import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { fileStart, short } from '../support/elements.mjs';
+import { instance, writeSource } from '../support/generated-source.mjs';
 import { deidRun, flushDisk } from '../support/measure.mjs';
 import { createProject, withSite } from '../support/site.mjs';
 
 const PROJECT = 'fw://bench/growth';
-const FOLDERS_A_SUBJECT = 10;
-
-function instance(subject, series, number) {
-  return Buffer.concat([
-    fileStart('1.2.840.10008.1.2.1'),
-    short(0x00080016, 'UI', '1.2.840.10008.5.1.4.1.1.4'),
-    short(0x00080018, 'UI', `1.2.3.${subject}.${series}.${number}`),
-    short(0x00080060, 'CS', 'MR'),
-    short(0x00100010, 'PN', `PHANTOM^N${subject}`),
-    short(0x00100020, 'LO', `P${subject}`),
-    short(0x0020000d, 'UI', `1.2.3.${subject}`),
-    short(0x0020000e, 'UI', `1.2.3.${subject}.${series}`),
-    short(0x00200011, 'IS', `${series}`),
-    short(0x00200013, 'IS', `${number}`),
-    short(0x00204000, 'LT', 'x'.repeat(2000)),
-  ]);
-}
-
-function writeSource(home, count, filesAFolder, contentOf) {
-  const root = join(home, 'source');
-  for (let number = 0; number < count; number++) {
-    const series = Math.floor(number / filesAFolder);
-    const subject = Math.floor(series / FOLDERS_A_SUBJECT);
-    const folder = join(root, `sub-${subject}`, 'visit', `scan-${series}`);
-    if (number % filesAFolder === 0) mkdirSync(folder, { recursive: true });
-    writeFileSync(join(folder, `${number}.dat`), contentOf(subject, series, number));
-  }
-  flushDisk();
-  return root;
-}
 
 async function imported(larmor, source, count, ...flags) {
   const measured = await larmor('import', 'run', '--project', PROJECT, '--storage', source, ...flags);

@@ -2,7 +2,8 @@
 import assert from 'node:assert/strict';
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { fillProject, importTemplate, withDatabase } from '../support/large-project.mjs';
+import { withDatabase } from '../support/database.mjs';
+import { fillProject, importTemplate } from '../support/large-project.mjs';
 import { listPages } from '../support/list-pages.mjs';
 import { median, peakMbOf, timeOf } from '../support/measure.mjs';
 import { withSite } from '../support/site.mjs';

@@ -1,29 +1,11 @@
 // A project of any size, made by SQL in the image of a few files that were really imported.
-import { createHmac, hkdfSync } from 'node:crypto';
 import { copyFileSync, mkdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import pg from 'pg';
+import { withDatabase } from './database.mjs';
 import { createProject, importFolder } from './site.mjs';
 import { dicomFilesIn } from './source.mjs';
 
 export const [TEMPLATE, LARGE] = ['fw://bench/template', 'fw://bench/large'];
-
-/** Calls `work(client)` on an embedded site's own Postgres. */
-export async function withDatabase({ data }, work) {
-  const secret = readFileSync(join(data, 'site.secret'), 'utf8').trim();
-  const client = new pg.Client({
-    host: '127.0.0.1',
-    port: Number(readFileSync(join(data, 'postgres', 'postmaster.pid'), 'utf8').split('\n')[3]),
-    user: 'larmor',
-    database: 'postgres',
-    password: createHmac('sha256', Buffer.from(hkdfSync('sha256', secret, 'larmor', 'matching', 32)))
-      .update(JSON.stringify(['postgres password']))
-      .digest()
-      .toString('base64url', 0, 18),
-  });
-  await client.connect();
-  return work(client).finally(() => client.end());
-}
 
 /** Imports one file from each of the source's folders, and creates the project to fill. */
 export async function importTemplate(larmor, source, home) {

@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { LARMOR, measure, peakMbOf } from './measure.mjs';
 
 /** Calls `work(larmor, site)`. `larmor(...args)` runs a command with --json, and gives its result and measurements. */
-export async function withSite(home, work, { flags = [], settings = {} } = {}) {
+export async function withSite(home, work, { flags = [], settings = {}, program = LARMOR } = {}) {
   const data = join(home, 'site');
   const env = {
     ...process.env,
@@ -17,7 +17,7 @@ export async function withSite(home, work, { flags = [], settings = {} } = {}) {
     XDG_CONFIG_HOME: home,
   };
   // Node's own flags are passed on, so that `node --cpu-prof tools/bench/run.mjs` profiles the site.
-  const server = spawn(process.execPath, [...process.execArgv, LARMOR, 'serve', '--port', '0', ...flags], {
+  const server = spawn(process.execPath, [...process.execArgv, program, 'serve', '--port', '0', ...flags], {
     env,
     stdio: ['ignore', 'pipe', 'ignore'],
   });
@@ -28,7 +28,7 @@ export async function withSite(home, work, { flags = [], settings = {} } = {}) {
   const site = { url, data, key: readFileSync(join(data, 'admin.key'), 'utf8').trim(), pid: server.pid };
 
   async function larmor(...args) {
-    const command = [...process.execArgv, LARMOR, ...args, '--json'];
+    const command = [...process.execArgv, program, ...args, '--json'];
     const { seconds, stdout, peakMb: commandMb } = await measure(process.execPath, command, { env });
     const siteMb = peakMbOf(server.pid);
     return { result: JSON.parse(stdout), seconds, commandMb, siteMb, peakMb: Math.max(commandMb, siteMb) };
