@@ -22,7 +22,21 @@ export class InstanceReader {
     return [first, ...rest];
   }
 
+  /** A long answer may reach an instance after its series has grown, and the version that it was found in is dropped. */
   sourceOf(instance: StoredInstance): ByteSource {
-    return packedSource(this.blobs, instance.blobKey, instance);
+    let source = packedSource(this.blobs, instance.blobKey, instance);
+    let hasBegun = false;
+    const read: ByteSource['read'] = async (at, length) => {
+      const bytes = await source.read(at, length).catch(async (error: unknown) => {
+        // Once some of it is read, the rest must not come from a copy that may have replaced it.
+        const [now] = hasBegun ? [] : await findInstances(this.db, instance);
+        if (!now || now.blobKey === instance.blobKey || now.size !== instance.size) throw error;
+        source = packedSource(this.blobs, now.blobKey, now);
+        return source.read(at, length);
+      });
+      hasBegun = true;
+      return bytes;
+    };
+    return { size: instance.size, read };
   }
 }
