@@ -46,7 +46,7 @@ export async function backUpSite(destination: string, { data = defaultDataFolder
   const blobs = await openBlobStore({ kind: 'folder', root: files.store });
   const copy = (databaseUrl: string): Promise<BackupResult> =>
     backUp({ databaseUrl, blobs, fingerprint, secrets }, folder);
-  mkdirSync(folder, { recursive: true, mode: 0o700 });
+  if (mkdirSync(folder, { recursive: true, mode: 0o700 })) await syncFolder(dirname(folder));
   const unlock = await lockSite(siteFiles(folder).lock, `Another backup is being written to ${folder}.`);
   const running = await runningPostgresUrl(files.postgres, postgresPasswordOf(secret));
   const result = await (running ? copy(running) : withOwnPostgres(resolve(data), secret, copy)).finally(

@@ -10,8 +10,12 @@ import { writeContent } from './write-content';
 
 const CHUNK_BYTES = 1024 * 1024;
 const JOURNAL_NAME = 'journal';
+const MAX_REMEMBERED_FOLDERS = 10_000;
 
 export class FolderBlobStore extends BlobStore {
+  /** Folders whose own names are known to be on disk. */
+  private readonly durable = new Set<string>();
+
   constructor(private readonly root: string) {
     super();
   }
@@ -56,10 +60,8 @@ export class FolderBlobStore extends BlobStore {
     const path = this.locate(prefix + JOURNAL_NAME);
     await mkdir(dirname(path), { recursive: true, mode: 0o700 });
     const file = await open(path, 'wx', 0o600);
-    // Up to the root, since another journal may have made a folder above this one and not yet synced it.
     try {
-      for (let key = prefix + JOURNAL_NAME; key !== '.'; key = dirname(key))
-        await syncFolder(this.locate(dirname(key)));
+      await this.syncNames(prefix + JOURNAL_NAME, true);
     } catch (error) {
       await file.close();
       throw error;
@@ -94,9 +96,20 @@ export class FolderBlobStore extends BlobStore {
     } finally {
       await file.close();
     }
-    // A name is durable only once the folder that holds it is synced, and so for each new folder.
-    const top = dirname(firstCreated ?? path);
-    for (let entry = path; entry !== top; entry = dirname(entry)) await syncFolder(dirname(entry));
+    await this.syncNames(key, firstCreated !== undefined);
+  }
+
+  /**
+   * A name is durable only once the folder that holds it is synced, and so for each folder above. One that was
+   * already there is no exception: another writer may have made it and not yet synced it.
+   */
+  private async syncNames(key: string, madeFolder: boolean): Promise<void> {
+    const fresh: string[] = [];
+    for (let folder = dirname(key); folder !== '.'; folder = dirname(folder))
+      if (madeFolder || !this.durable.has(folder)) fresh.push(folder);
+    for (const name of [key, ...fresh]) await syncFolder(this.locate(dirname(name)));
+    if (this.durable.size > MAX_REMEMBERED_FOLDERS) this.durable.clear();
+    for (const folder of fresh) this.durable.add(folder);
   }
 
   private async *walk(prefix: string): AsyncGenerator<ListedBlob> {
