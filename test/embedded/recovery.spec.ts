@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { EmbeddedServer } from '../support/embedded-server';
 import { folderOf } from '../support/files';
 import { instance, scans } from '../support/scans';
-import { HASHING_PROFILE, TestSite } from '../support/site';
+import { hashedIdentityIn, HASHING_PROFILE, TestSite } from '../support/site';
 import { waitFor } from '../support/wait';
 
 const server = new EmbeddedServer();
@@ -12,9 +12,8 @@ beforeAll(() => server.start());
 afterAll(() => server.stop());
 
 const [SERIES, INSTANCES] = [40, 30];
-const source = folderOf(
-  scans(SERIES, INSTANCES, { PatientName: 'CRASHMARKER', PixelData: Buffer.alloc(64 * 1024) }),
-);
+const PixelData = Buffer.alloc(64 * 1024);
+const source = folderOf(scans(SERIES, INSTANCES, { PatientName: 'CRASHMARKER', PixelData }));
 
 async function restart(env) {
   await server.stop('SIGKILL');
@@ -33,22 +32,65 @@ async function importUntil(project, hasReached) {
 const allEnded = () =>
   waitFor('every run to end', async () => (await site.client.getStatus({})).active_runs === 0);
 
-it.each([
-  ['while files arrive', ({ counts, unread_uploads }) => counts.total + unread_uploads > 0],
-  ['while series are placed', ({ counts }) => counts.done > 0],
-])('stores each instance once after kill -9 %s, a restart and the same import', async (_, hasReached) => {
-  const project = await site.newProject({ profile: HASHING_PROFILE });
-  const importing = await importUntil(project, hasReached);
+async function expectOnceAfterCrash(project, importing, files, scansOf) {
   importing.child.kill('SIGKILL');
   await restart();
-
-  const { counts } = await project.import(source);
+  const { counts } = await project.import(files);
   await allEnded();
-  expect(counts.done + counts.skipped).toBe(SERIES * INSTANCES);
-  const names = (await project.instances()).map(([name]) => name);
-  expect([names.length, new Set(names).size]).toEqual([SERIES * INSTANCES, SERIES * INSTANCES]);
-  expect((await project.files()).map(({ version }) => version)).toEqual(Array(SERIES).fill(1));
+  const expected = scansOf(await hashedIdentityIn(project));
+  expect(counts.done + counts.skipped).toBe(Object.keys(expected).length);
+  await project.expectInstances(expected);
   expect(await server.placesHolding('CRASHMARKER')).toEqual([]);
+}
+
+it('stores each instance once after kill -9 while files arrive, a restart and the same import', async () => {
+  const project = await site.newProject({ profile: HASHING_PROFILE });
+  const importing = await importUntil(
+    project,
+    ({ counts, unread_uploads }) => counts.total + unread_uploads > 0,
+  );
+  await expectOnceAfterCrash(project, importing, source, (identity) =>
+    scans(SERIES, INSTANCES, { ...identity, PixelData }),
+  );
+});
+
+// Lets a project's first files be committed, and makes each later transaction that adds one wait for this connection.
+const STOP_AFTER_FIRST_FILES = `
+  CREATE FUNCTION stop_filing() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN
+    IF current_setting('test.filing', true) IS DISTINCT FROM 'begun' THEN
+      PERFORM set_config('test.filing', 'begun', true);
+      PERFORM pg_advisory_xact_lock_shared(1, 1) WHERE EXISTS (SELECT FROM file WHERE "projectId" = NEW."projectId");
+    END IF;
+    RETURN NEW;
+  END $$;
+  CREATE TRIGGER stop_filing BEFORE INSERT ON file FOR EACH ROW EXECUTE FUNCTION stop_filing();
+  SELECT pg_advisory_lock(1, 1)`;
+const STOPPED = `SELECT FROM pg_locks WHERE locktype = 'advisory' AND (classid, objid) = (1, 1) AND NOT granted`;
+
+it('stores each instance once after kill -9 while series are placed, a restart and the same import', async () => {
+  const db = await server.connect();
+  await db.query(STOP_AFTER_FIRST_FILES);
+  // An import that is filed all at once has no middle, so a larger one follows.
+  for (let series = SERIES; ; series *= 4) {
+    const project = await site.newProject({ profile: HASHING_PROFILE });
+    const files = folderOf(scans(series, 2, { PatientName: 'CRASHMARKER' }));
+    const importing = site.start(...project.importArgs(files, '--type', 'dicom'));
+    const hasEnded = () => importing.child.exitCode !== null;
+    await waitFor('filing to stop', async () => hasEnded() || (await db.query(STOPPED)).rowCount);
+    if (importing.child.exitCode === 0) continue;
+
+    const [{ status, counts }] = (await site.client.listImports({ query: { project: project.id } })).items;
+    const filed = (await project.files()).length;
+    expect([status, counts.done > 0, counts.pending > 0, filed > 0, filed < series]).toEqual([
+      'running',
+      true,
+      true,
+      true,
+      true,
+    ]);
+    await expectOnceAfterCrash(project, importing, files, (identity) => scans(series, 2, identity));
+    return server.query('DROP FUNCTION stop_filing CASCADE');
+  }
 });
 
 it('sends only the rest when an interrupted upload is run again', async () => {

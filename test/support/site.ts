@@ -1,6 +1,7 @@
 import { writeTar } from '@larmor/archive';
 import { createClient, hasEnded, pollUntil } from '@larmor/sdk';
-import { randomUUID } from 'node:crypto';
+import { createHash, randomUUID } from 'node:crypto';
+import { dirname } from 'node:path';
 import { runInResident, runLarmor, startLarmor } from './cli';
 import { EmbeddedServer, EmbeddedView } from './embedded-server';
 import { fileOf, folderOf, unzip } from './files';
@@ -140,6 +141,16 @@ class TestProject {
     const zips = (await this.files()).filter(({ zip_member_count }) => zip_member_count);
     return (await Promise.all(zips.map(async (file) => unzip(await this.content(file))))).flat();
   }
+
+  /** Each series once and each instance once, byte for byte. `expected` is files by path, as from `scans`. */
+  async expectInstances(expected) {
+    const digests = (files) => files.map((bytes) => createHash('sha256').update(bytes).digest('hex')).sort();
+    const stored = await this.instances();
+    expect(digests(stored.map(([, bytes]) => bytes))).toEqual(digests(Object.values(expected)));
+    expect(new Set(stored.map(([name]) => name)).size).toBe(stored.length);
+    const series = new Set(Object.keys(expected).map(dirname));
+    expect((await this.files()).map(({ version }) => version)).toEqual(Array(series.size).fill(1));
+  }
 }
 
 /** All of test/e2e shares one site, which is embedded or a cluster. A file anywhere else gets its own. */
@@ -161,6 +172,12 @@ dicom:
     - { name: PatientName, replace-with: REDACTED }
     - { name: PatientID, hash: true }
 `;
+
+/** What HASHING_PROFILE leaves of the identity of a project's one patient, as elements for `scans`. */
+export async function hashedIdentityIn(project) {
+  const [PatientID] = await project.paths('subject');
+  return { PatientName: 'REDACTED', PatientID };
+}
 
 export function sorted(buffers) {
   return buffers.toSorted(Buffer.compare);

@@ -1,7 +1,7 @@
 import { Client } from 'pg';
 import { folderOf } from '../../support/files';
 import { scans } from '../../support/scans';
-import { HASHING_PROFILE, TestSite } from '../../support/site';
+import { hashedIdentityIn, HASHING_PROFILE, TestSite } from '../../support/site';
 import { waitFor } from '../../support/wait';
 import { ClusterView } from './cluster-view';
 import { BRISK, startCluster } from './local-cluster';
@@ -49,9 +49,7 @@ export function useCluster(env = {}) {
       const total = SERIES * INSTANCES;
       expect(run).toMatchObject({ status: 'completed', counts: { total, done: total } });
       await cluster.allHandled();
-      const names = (await project.instances()).map(([name]) => name);
-      expect([names.length, new Set(names).size]).toEqual([total, total]);
-      expect((await project.files()).map(({ version }) => version)).toEqual(Array(SERIES).fill(1));
+      await project.expectInstances(scans(SERIES, INSTANCES, await hashedIdentityIn(project)));
       expect(await cluster.view.blobKeys(`incoming/${run.id}/`)).toEqual([]);
       expect(await cluster.site.client.getStatus({})).toMatchObject({ parked_events: 0 });
       expect(cluster.services.filter(({ isRunning }) => !isRunning).map(({ log }) => log)).toEqual([]);
