@@ -5,7 +5,7 @@ const { default: Sequencer } = createRequire(import.meta.url)('@jest/test-sequen
 // Jest knows how long a suite takes only once it has run it, and until then goes by the file's size.
 const LONGEST_FIRST = [
   /\/(limits-site|faults|manual|api-fuzz|console|packaging)\.spec/,
-  /\/(operations|chart-running|storage-runs|\w+-scanners|dataset-peers|recovery|backup)\.spec/,
+  /\/(operations|chart-running|storage-runs|\w+-scanners|dataset-peers|recovery|backup|access)\.spec/,
   /\/test\/(embedded|compatibility)\//,
   /\/test\//,
   /./,

@@ -3,5 +3,6 @@
 set -euo pipefail
 cd "$(dirname "$0")/../.."
 
+bash tools/install-tools.sh debian
 [ -x .tools/fw-gear/bin/python ] || /usr/bin/python3 -m venv .tools/fw-gear
 .tools/fw-gear/bin/pip install --quiet --no-compile 'fw-gear[sdk]==0.3.7' flywheel-sdk==23.0.0

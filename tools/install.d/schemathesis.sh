@@ -3,5 +3,6 @@
 set -euo pipefail
 cd "$(dirname "$0")/../.."
 
+bash tools/install-tools.sh debian
 [ -x .tools/schemathesis/bin/python ] || python3 -m venv .tools/schemathesis
 .tools/schemathesis/bin/pip install --quiet --no-compile schemathesis==4.32.5

@@ -13,7 +13,9 @@ export const execute = (command, args) => promisify(execFile)(command, args, { m
 
 /** Runs a script of this folder and returns the JSON that it prints. */
 export async function python(script, ...args) {
-  const { stdout } = await execute(PYTHON, ['-B', '-W', 'ignore', join(__dirname, script), ...args]);
+  // Compiled once for the whole run, and outside the checkout.
+  const cache = `-Xpycache_prefix=${join(process.env.LARMOR_TEST_SCRATCH, 'pycache')}`;
+  const { stdout } = await execute(PYTHON, [cache, '-W', 'ignore', join(__dirname, script), ...args]);
   return JSON.parse(stdout);
 }
 
