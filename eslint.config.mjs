@@ -2,11 +2,38 @@ import js from '@eslint/js';
 import nx from '@nx/eslint-plugin';
 import { defineConfig } from 'eslint/config';
 import globals from 'globals';
+import { readdirSync } from 'node:fs';
 import tseslint from 'typescript-eslint';
 import { tableOwnership } from './tools/lint/table-ownership.mjs';
 
 const LIBRARIES = ['type:engine', 'type:contracts', 'type:platform', 'type:domain'];
 const FRAMEWORKS = ['@nestjs/*', '@prisma/*', 'kysely', 'nats', 'pg', 'minio'];
+
+/** A domain library may import only those in the rows above its own. One that is in no row may import none. */
+const DOMAIN_ORDER = [
+  ['audit', 'hierarchy'],
+  ['accounts', 'profiles', 'storages', 'runs'],
+  ['imports', 'exports'],
+  ['jobs'],
+  ['datasets', 'pacs', 'webhooks'],
+  ['backup'],
+];
+/** They know nothing of imaging, so the platform may use them too. */
+const UTILITIES = ['folder:libs/engines/text', 'folder:libs/engines/concurrency'];
+
+const domainConstraints = readdirSync(new URL('libs/domain', import.meta.url)).map((name) => {
+  const row = DOMAIN_ORDER.findIndex((names) => names.includes(name));
+  const above = DOMAIN_ORDER.slice(0, Math.max(row, 0)).flat();
+  return {
+    sourceTag: `folder:libs/domain/${name}`,
+    onlyDependOnLibsWithTags: [
+      'type:engine',
+      'type:contracts',
+      'type:platform',
+      ...above.map((other) => `folder:libs/domain/${other}`),
+    ],
+  };
+});
 
 const boundaries = ({ cliMayImport = [], allow = [] } = {}) => ({
   '@nx/enforce-module-boundaries': [
@@ -24,9 +51,9 @@ const boundaries = ({ cliMayImport = [], allow = [] } = {}) => ({
         { sourceTag: 'type:sdk', onlyDependOnLibsWithTags: ['type:contracts'] },
         {
           sourceTag: 'type:platform',
-          onlyDependOnLibsWithTags: ['type:engine', 'type:contracts', 'type:platform'],
+          onlyDependOnLibsWithTags: ['type:contracts', 'type:platform', ...UTILITIES],
         },
-        { sourceTag: 'type:domain', onlyDependOnLibsWithTags: LIBRARIES },
+        ...domainConstraints,
         { sourceTag: 'type:service', onlyDependOnLibsWithTags: LIBRARIES },
         {
           sourceTag: 'type:console',
@@ -66,6 +93,11 @@ export default defineConfig(
   },
   { files: ['{apps,libs/*}/*/src/**/*.{ts,tsx}'], plugins: { '@nx': nx }, rules: boundaries() },
   {
+    // It implements the engine's interface to a dataset's folder.
+    files: ['libs/platform/external-storage/src/**/*.ts'],
+    rules: boundaries({ allow: ['@larmor/dataset-engine'] }),
+  },
+  {
     // Reading and writing the user's own folders is no way to reach a site.
     files: ['apps/cli/src/**/*.ts'],
     rules: boundaries({ allow: ['@larmor/config', '@larmor/external-storage'] }),
@@ -98,6 +130,7 @@ export default defineConfig(
       'no-restricted-syntax': ['error', '[name=/^(dangerouslySetInnerHTML|innerHTML|outerHTML)$/]'],
     },
   },
+  { files: ['**/*.cjs'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
   {
     // Tests beside the source share test/support, which is no project.
     files: ['**/*.spec.ts', 'test/**'],

@@ -8,7 +8,7 @@ const swc = { ...readJson('.swcrc'), module: { type: 'commonjs', lazy: true } };
 const tier = (displayName, testMatch, extra = {}) => ({
   displayName,
   testMatch,
-  roots: ['<rootDir>/apps', '<rootDir>/libs', '<rootDir>/test'],
+  roots: ['<rootDir>/apps', '<rootDir>/libs', '<rootDir>/test', '<rootDir>/tools'],
   testEnvironment: 'node',
   testEnvironmentOptions: { globalsCleanup: 'off' },
   transform: { '\\.ts$': ['@swc/jest', swc] },
@@ -18,7 +18,7 @@ const tier = (displayName, testMatch, extra = {}) => ({
   ...extra,
 });
 
-// These vary the rules, or ask only the gateway, along paths that other scenarios take through the cluster.
+// These vary the rules or limits, or ask only the gateway, along paths that other scenarios take through the cluster.
 const SAME_IN_BOTH_MODES = [
   'import-rules',
   'import-archives',
@@ -26,6 +26,9 @@ const SAME_IN_BOTH_MODES = [
   'browse',
   'console-api',
   'access',
+  'sign-in',
+  'gear-limits',
+  'webhook-scenario',
 ];
 
 export default {
@@ -36,7 +39,7 @@ export default {
   testSequencer: '<rootDir>/test/support/long-suites-first.mjs',
   globalSetup: '<rootDir>/test/support/global-setup.mjs',
   projects: [
-    tier('unit', ['<rootDir>/(apps|libs)/**/*.spec.ts']),
+    tier('unit', ['<rootDir>/(apps|libs|tools)/**/*.spec.ts']),
     tier('e2e', ['<rootDir>/test/e2e/**/*.spec.ts'], {
       globalSetup: '<rootDir>/test/support/start-shared-site.mjs',
       globalTeardown: '<rootDir>/test/support/stop-shared-site.mjs',

@@ -8,6 +8,15 @@ import { fileURLToPath } from 'node:url';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
+const BUILD_SETTINGS = [
+  'package.json',
+  'package-lock.json',
+  'tsconfig.base.json',
+  '.swcrc',
+  'tools/build.mjs',
+  'tools/named-exports.mjs',
+];
+
 function fingerprint(files) {
   const hash = createHash('sha256');
   for (const file of files.sort()) hash.update(file).update(readFileSync(file));
@@ -56,12 +65,8 @@ function sourceFiles() {
 }
 
 if (!isInstalled()) install();
-await whenStale(
-  'dist/.stamp',
-  [...sourceFiles(), 'package-lock.json', 'tools/build.mjs', 'tools/named-exports.mjs'],
-  async () => {
-    console.error('Building…');
-    const { build } = await import('./build.mjs');
-    await build();
-  },
-);
+await whenStale('dist/.stamp', [...sourceFiles(), ...BUILD_SETTINGS], async () => {
+  console.error('Building…');
+  const { build } = await import('./build.mjs');
+  await build();
+});
