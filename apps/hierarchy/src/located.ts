@@ -1,7 +1,7 @@
-import { formatSitePath } from '@larmor/contracts';
 import type { ContainerRow, FileRow } from '@larmor/hierarchy';
 import type { ItemUpdate } from '@larmor/imports';
 import { PLACED_LEVELS } from '@larmor/intake';
+import { formatSitePath } from '@larmor/text';
 import type { Arrival } from './arrival';
 import { isKnownByLabel } from './destination';
 

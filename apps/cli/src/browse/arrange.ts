@@ -1,5 +1,6 @@
-import { formatSitePath, LEVELS, parseSitePath, type Container } from '@larmor/contracts';
+import { LEVELS, type Container } from '@larmor/contracts';
 import type { LarmorClient } from '@larmor/sdk';
+import { formatSitePath, parseSitePath } from '@larmor/text';
 import { connect } from '../site/connect';
 import { resolveContainer, resolveTarget, tryResolveTarget, type Target } from '../site/resolve';
 import { UsageError } from '../terminal/errors';

@@ -1,5 +1,4 @@
-import { idInSegment, parseSitePath } from '@larmor/contracts';
-import { countOf, formatBytes } from '@larmor/text';
+import { countOf, formatBytes, idInSegment, parseSitePath } from '@larmor/text';
 import { connect } from '../site/connect';
 import { resolveTarget } from '../site/resolve';
 import { printResult, table } from '../terminal/output';

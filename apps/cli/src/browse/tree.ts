@@ -1,11 +1,6 @@
-import {
-  formatSitePath,
-  idSegment,
-  parseSitePath,
-  type Container,
-  type FileSummary,
-} from '@larmor/contracts';
+import type { Container, FileSummary } from '@larmor/contracts';
 import { allOf, type LarmorClient } from '@larmor/sdk';
+import { formatSitePath, idSegment, parseSitePath } from '@larmor/text';
 
 export type TreeEntry = { label: string; path: string; depth: number } & (
   { container: Container; file?: undefined } | { file: FileSummary; container?: undefined }

@@ -1,5 +1,5 @@
 // What a command's DATASET argument names: a project on the site, or a place that this computer reads by itself.
-import { idSchema, isSitePath } from '@larmor/contracts';
+import { idSchema } from '@larmor/contracts';
 import {
   DatasetError,
   openVersion,
@@ -9,6 +9,7 @@ import {
 } from '@larmor/dataset-engine';
 import { folderUrl, openDatasetFolder, parseStorageUrl, StorageUrlError } from '@larmor/external-storage';
 import type { LarmorClient } from '@larmor/sdk';
+import { isSitePath } from '@larmor/text';
 import { existsSync, readdirSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { requireReadable } from '../local/read-input';

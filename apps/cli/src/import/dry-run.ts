@@ -1,7 +1,7 @@
 // The tree that a dry run would have made.
-import { formatSitePath, LEVELS, parseSitePath, type ImportItem } from '@larmor/contracts';
+import { LEVELS, type ImportItem } from '@larmor/contracts';
 import { pagesOf, type LarmorClient } from '@larmor/sdk';
-import { countOf } from '@larmor/text';
+import { countOf, formatSitePath, parseSitePath } from '@larmor/text';
 import { NATURAL_ORDER } from '../browse/tree';
 import type { Preview } from '../runs/summary';
 import { table } from '../terminal/output';

@@ -1,7 +1,5 @@
 // `import test`: what an import would do with one file, worked out here with no site.
-import { formatSitePath, parseSitePath } from '@larmor/contracts';
 import { bufferSource, instanceFileName, openFileSource, readDicom, type ByteSource } from '@larmor/dicom';
-import { describeReadings } from '@larmor/patterns';
 import {
   inspect,
   place,
@@ -12,6 +10,8 @@ import {
   type Refusal,
   type SourceFile,
 } from '@larmor/intake';
+import { describeReadings } from '@larmor/patterns';
+import { formatSitePath, parseSitePath } from '@larmor/text';
 import { existsSync } from 'node:fs';
 import { basename, isAbsolute, join, normalize, relative, resolve, sep } from 'node:path';
 import { requireReadable } from '../local/read-input';

@@ -1,5 +1,6 @@
-import { formatSitePath, LEVELS, parseSitePath, type Container } from '@larmor/contracts';
+import { LEVELS, type Container } from '@larmor/contracts';
 import type { LarmorClient } from '@larmor/sdk';
+import { formatSitePath, parseSitePath } from '@larmor/text';
 import { resolve } from 'node:path';
 import { requireReadable } from '../local/read-input';
 import { runApi } from '../runs/run-api';

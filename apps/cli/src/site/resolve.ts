@@ -1,5 +1,6 @@
-import { formatSitePath, type Container, type FileEntry } from '@larmor/contracts';
+import type { Container, FileEntry } from '@larmor/contracts';
 import type { LarmorClient } from '@larmor/sdk';
+import { formatSitePath } from '@larmor/text';
 import { UsageError } from '../terminal/errors';
 
 export interface Target {

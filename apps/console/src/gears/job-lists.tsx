@@ -1,11 +1,5 @@
-import {
-  JOB_STATES,
-  jobStateSchema,
-  parseSitePath,
-  type Batch,
-  type Job,
-  type JobQuery,
-} from '@larmor/contracts';
+import { JOB_STATES, jobStateSchema, type Batch, type Job, type JobQuery } from '@larmor/contracts';
+import { parseSitePath } from '@larmor/text';
 import { Cog } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';

@@ -1,4 +1,5 @@
-import { parseSitePath, type HeldDecision, type Import, type ImportItem } from '@larmor/contracts';
+import type { HeldDecision, Import, ImportItem } from '@larmor/contracts';
+import { parseSitePath } from '@larmor/text';
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
 import { ITEM_COLUMNS, remarksOn, ReportBar, useItemFilter } from '../runs/report';

@@ -1,4 +1,4 @@
-import { badRequest, idInSegment, notFound, parseSitePath, Problem, type Purge } from '@larmor/contracts';
+import { badRequest, notFound, Problem, type Purge } from '@larmor/contracts';
 import { Database } from '@larmor/db';
 import { everyProjectLabelled, everySubjectNamed } from '@larmor/hierarchy';
 import {
@@ -9,6 +9,7 @@ import {
   type PurgeResult,
   type RunRow,
 } from '@larmor/runs';
+import { idInSegment, parseSitePath } from '@larmor/text';
 import { Injectable, type OnModuleDestroy } from '@nestjs/common';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Caller } from '../access/caller';

@@ -28,5 +28,4 @@ export * from './events';
 export * from './gear-key';
 export * from './limits';
 export * from './public-events';
-export { formatSitePath, idInSegment, idSegment, isSitePath, parseSitePath } from '@larmor/text';
 export * from './version';

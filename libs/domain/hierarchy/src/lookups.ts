@@ -1,5 +1,6 @@
-import { formatSitePath, notFound, type Place } from '@larmor/contracts';
+import { notFound, type Place } from '@larmor/contracts';
 import { anyOf, type Prisma, type Queries } from '@larmor/db';
+import { formatSitePath } from '@larmor/text';
 import { sql, type Expression, type SqlBool } from 'kysely';
 import type { ContainerRow } from './tables';
 

@@ -1,15 +1,7 @@
 // From a path as a person writes it to the containers and the file that it names.
-import {
-  conflict,
-  idInSegment,
-  idSegment,
-  LEVELS,
-  notFound,
-  parseSitePath,
-  type ResolvedPath,
-} from '@larmor/contracts';
+import { conflict, LEVELS, notFound, type ResolvedPath } from '@larmor/contracts';
 import type { Queries, Tables } from '@larmor/db';
-import { didYouMean } from '@larmor/text';
+import { didYouMean, idInSegment, idSegment, parseSitePath } from '@larmor/text';
 import type { SelectQueryBuilder } from 'kysely';
 import { fileNamed } from './file-writes';
 import { toContainer, toFile } from './hierarchy.mappers';

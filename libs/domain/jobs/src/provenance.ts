@@ -1,8 +1,9 @@
 // Which jobs made a file version, and from what. What a job imports with its key counts as made by it.
-import { formatSitePath, notFound, type Origin, type Provenance } from '@larmor/contracts';
+import { notFound, type Origin, type Provenance } from '@larmor/contracts';
 import type { Queries } from '@larmor/db';
 import { lineagesOf, selectFileSummaries, selectFileVersions, type FileRow } from '@larmor/hierarchy';
 import { findProfileNames } from '@larmor/profiles';
+import { formatSitePath } from '@larmor/text';
 import { sql } from 'kysely';
 import { describeJobs } from './describe-jobs';
 

@@ -1,9 +1,9 @@
 // Which project, and which labels in it, a study that was pushed is meant for.
-import { parseSitePath } from '@larmor/contracts';
 import type { Queries } from '@larmor/db';
 import { parseRoutingString } from '@larmor/dicom-net';
 import { isGroupOrProjectLabel, liveProjectsLabelled, type ContainerRow } from '@larmor/hierarchy';
 import type { GivenLabels } from '@larmor/intake';
+import { parseSitePath } from '@larmor/text';
 import { allows } from './grants';
 import type { PacsNodeRow } from './tables';
 
