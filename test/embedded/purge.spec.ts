@@ -90,3 +90,15 @@ it('tells a client that waits for a purge that the site is stopping, and finishe
   await server.start(SETTINGS);
   await expectPurged(withdrawn);
 });
+
+it('answers with the label of an export that had the subject, and keeps only its id', async () => {
+  const withdrawn = await study();
+  const label = 'Scans of withdrawn';
+  const { id } = await site.client.createExport({ body: { project_id: withdrawn.project.id, label } });
+  await waitFor(
+    'its plan',
+    async () => (await site.client.getExport({ params: { id } })).status === 'running',
+  );
+  expect((await withdrawn.purge()).exports).toMatchObject([{ id, label, files: 1 }]);
+  await expectPurged(withdrawn);
+});

@@ -2,13 +2,19 @@ import { inParallel } from '@larmor/concurrency';
 import { SiteSecret } from '@larmor/config';
 import type { ExportOptions, ExportOutcome } from '@larmor/contracts';
 import { Database } from '@larmor/db';
-import { contentOfItem, pendingItemsOfUnit, recordExportOutcomes, toDeliverable, type ExportItemRow } from '@larmor/exports';
+import {
+  contentOfItem,
+  pendingItemsOfUnit,
+  recordExportOutcomes,
+  toDeliverable,
+  type ExportItemRow,
+} from '@larmor/exports';
 import { decide, write } from '@larmor/external-storage';
 import { getRun } from '@larmor/runs';
 import { BlobStore } from '@larmor/storage';
 import { openPlace, storagePlaceOf } from '@larmor/storages';
 import { Injectable } from '@nestjs/common';
-import { SendService } from './send.service';
+import { PacsDeliveryService } from './pacs-delivery.service';
 
 const WRITES_AT_ONCE = 8;
 /** Outcomes are recorded this often, which is also how soon a cancellation is noticed. */
@@ -20,12 +26,12 @@ export class DeliverService {
     private readonly db: Database,
     private readonly blobs: BlobStore,
     private readonly secret: SiteSecret,
-    private readonly sender: SendService,
+    private readonly toPacs: PacsDeliveryService,
   ) {}
 
   async deliver(runId: string, unitId: string): Promise<void> {
     const run = await getRun(this.db, runId);
-    if (run.status === 'running' && run.pacsNodeId) return this.sender.send(run, run.pacsNodeId, unitId);
+    if (run.status === 'running' && run.pacsNodeId) return this.toPacs.deliver(run, run.pacsNodeId, unitId);
     const place = await storagePlaceOf(this.db, run);
     if (run.status !== 'running' || !place) return;
     const storage = await openPlace(place, this.secret);

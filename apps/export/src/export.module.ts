@@ -4,11 +4,18 @@ import { DeliverService } from './deliver.service';
 import { ExportController } from './export.controller';
 import { PlanService } from './plan/plan.service';
 import { PrepareService } from './prepare/prepare.service';
-import { SendService } from './send.service';
+import { PacsDeliveryService } from './pacs-delivery.service';
 import { WebhookService } from './webhook.service';
 
 @Module({
   controllers: [ExportController],
-  providers: [AdvanceService, DeliverService, PlanService, PrepareService, SendService, WebhookService],
+  providers: [
+    AdvanceService,
+    DeliverService,
+    PlanService,
+    PrepareService,
+    PacsDeliveryService,
+    WebhookService,
+  ],
 })
 export class ExportModule {}

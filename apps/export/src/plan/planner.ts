@@ -1,6 +1,6 @@
 // Turns each file of a snapshot into the items of an export: itself or its members, and its sidecar.
 import type { ExportOptions } from '@larmor/contracts';
-import type { Output, Preparation, Rebuilt } from '@larmor/exports';
+import type { PreparedOutput, Preparation, RebuiltNames } from '@larmor/exports';
 import type { Verdict } from '@larmor/intake';
 import {
   ExportRules,
@@ -14,7 +14,7 @@ import { UniqueNames, withinOneLevel } from '@larmor/text';
 import { numberedLabel, type SnapshotFile } from '../snapshot-walk';
 import { PathClaims } from './path-claims';
 
-export interface PlannedItem extends Verdict, Partial<Omit<Output, 'member'>> {
+export interface PlannedItem extends Verdict, Partial<Omit<PreparedOutput, 'member'>> {
   path: string;
   size: number;
   fileId: string;
@@ -113,7 +113,11 @@ export class Planner {
   }
 
   /** Rebuilt labels may coincide where the stored ones did not, as when a profile replaces PatientID. */
-  private numberRebuilt({ parents }: SnapshotFile, shown: ExportContext, rebuilt: Rebuilt): ExportContext {
+  private numberRebuilt(
+    { parents }: SnapshotFile,
+    shown: ExportContext,
+    rebuilt: RebuiltNames,
+  ): ExportContext {
     const numbered = { ...shown, analysis: parents.analysis && { label: 'UNKNOWN' } };
     let parentKey = '';
     for (const level of RULE_LEVELS.slice(1) as ('subject' | 'session' | 'acquisition')[]) {

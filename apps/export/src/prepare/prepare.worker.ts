@@ -2,7 +2,7 @@
 import { listZip, openZipMember, ZipError, zipMemberStart } from '@larmor/archive';
 import { Allowance, DEID_LIMITS, neutralName, type Deidentifier } from '@larmor/deid';
 import { readChunks, type ByteSource } from '@larmor/dicom';
-import type { Output, Preparation, Rebuilt } from '@larmor/exports';
+import type { PreparedOutput, Preparation, RebuiltNames } from '@larmor/exports';
 import {
   describeUpload,
   dicomDefaults,
@@ -38,7 +38,7 @@ async function prepareFile(
   deidentifier?: Deidentifier,
 ): Promise<Preparation> {
   const { blobKey, size, hash } = file;
-  const outputsOf = async (whole: Output): Promise<Output[]> =>
+  const outputsOf = async (whole: PreparedOutput): Promise<PreparedOutput[]> =>
     file.unzip ? unzip(blobs, runId, whole) : [whole];
   const stored = { blobKey, offset: 0, size, hash };
   if (!deidentifier) return { outputs: await outputsOf(stored), warnings: [] };
@@ -57,13 +57,13 @@ async function prepareFile(
 }
 
 /** From the output's header alone, by the same defaults as an import. */
-function rebuild(written: CleanFile, size: number): Rebuilt {
+function rebuild(written: CleanFile, size: number): RebuiltNames {
   const { kind, dataSet } = written;
   const levels = Object.entries(dataSet ? dicomDefaults(dataSet) : {}).map(([level, { label, fields }]) => [
     level,
     { label, ...fields },
   ]);
-  const parents = Object.fromEntries(levels) as Omit<Rebuilt, 'file'>;
+  const parents = Object.fromEntries(levels) as Omit<RebuiltNames, 'file'>;
   const name =
     kind === 'zip' && dataSet
       ? `${withinOneLevel(parents.acquisition?.label ?? 'UNKNOWN')}.dicom.zip`
@@ -72,13 +72,13 @@ function rebuild(written: CleanFile, size: number): Rebuilt {
   return { ...parents, file: Object.assign(file, { type, size }) };
 }
 
-async function unzip(blobs: BlobStore, runId: string, archive: Output): Promise<Output[]> {
+async function unzip(blobs: BlobStore, runId: string, archive: PreparedOutput): Promise<PreparedOutput[]> {
   const source = sourceOf(blobs, archive);
   const members = await listZip(source, DEID_LIMITS.archiveMembers);
   const allowance = new Allowance(source.size);
   for (const { size } of members) allowance.spend(size);
 
-  const outputs: Output[] = [];
+  const outputs: PreparedOutput[] = [];
   const inflatedKey = workPrefix(runId) + randomUUID();
   // An uncompressed member is exported straight from its archive. The others go one after another into one blob.
   async function* inflated(): AsyncGenerator<Buffer> {
@@ -107,7 +107,7 @@ async function unzip(blobs: BlobStore, runId: string, archive: Output): Promise<
 }
 
 /** Reads a megabyte ahead, since a zip of small members is otherwise several requests for each. */
-function sourceOf(blobs: BlobStore, { blobKey, size }: Output): ByteSource {
+function sourceOf(blobs: BlobStore, { blobKey, size }: PreparedOutput): ByteSource {
   let window = { offset: 0, bytes: Buffer.alloc(0) as Buffer };
   return {
     size,

@@ -31,7 +31,7 @@ export class AdminService {
       version: VERSION,
       user: toUser(caller),
       projects: projectIds.length,
-      active_runs: (await unfinishedRuns(this.db, projectIds)).filter(({ kind }) => kind !== 'purge').length,
+      active_runs: (await unfinishedRuns(this.db, projectIds)).length,
       held_items: await this.db.importItem.count({
         where: { status: 'held', run: { projectId: { in: projectIds }, dryRun: false } },
       }),

@@ -10,13 +10,17 @@ import {
   type ProjectQuery,
 } from '@larmor/contracts';
 import { Database, mapPage } from '@larmor/db';
-import { countDeletions, listExportItems, requestExport } from '@larmor/exports';
-import { DeletionRefused, requireDeletablePlace } from '@larmor/external-storage';
+import {
+  countDeletions,
+  listExportItems,
+  requestExport,
+  requireDeletableDestination,
+  rulesForPacs,
+} from '@larmor/exports';
 import { findSnapshot } from '@larmor/hierarchy';
 import { ExportRules } from '@larmor/patterns';
 import { addExportProfile, findProfile, profileRow } from '@larmor/profiles';
-import { importedPlaces, type RunRow } from '@larmor/runs';
-import { findStorage, type StorageRow } from '@larmor/storages';
+import type { RunRow } from '@larmor/runs';
 import { Injectable } from '@nestjs/common';
 import { AccessService } from '../access/access.service';
 import type { Caller } from '../access/caller';
@@ -58,7 +62,7 @@ export class ExportService {
       : undefined;
     if (pacs) options.rules = rulesForPacs(options);
     const storage = await this.storages.usableBy(project, 'write', options);
-    if (storage && options.delete_extra) await this.requireDeletable(storage, options.prefix);
+    if (storage && options.delete_extra) await requireDeletableDestination(this.db, storage, options.prefix);
     const newProfile = deid_profile && profileRow(deid_profile, this.secret);
     const earlier = deid_profile_of ? await this.owned(caller, deid_profile_of) : undefined;
 
@@ -105,17 +109,6 @@ export class ExportService {
     return this.runs.owned(caller, 'export data', 'export', id);
   }
 
-  private async requireDeletable({ location }: StorageRow, prefix?: string): Promise<void> {
-    const sources: { url: string; prefix: string }[] = [];
-    for (const { storageId, prefix } of await importedPlaces(this.db))
-      sources.push({ url: (await findStorage(this.db, storageId))!.location, prefix });
-    try {
-      requireDeletablePlace({ url: location, prefix }, sources);
-    } catch (error) {
-      throw error instanceof DeletionRefused ? badRequest(error.message) : error;
-    }
-  }
-
   private async describe(run: RunRow): Promise<Export> {
     const { id: runId, snapshotId, deidProfileId } = run;
     const options = run.options as ExportOptions;
@@ -130,19 +123,4 @@ export class ExportService {
       deleted: options.delete_extra ? await countDeletions(this.db, runId) : 0,
     };
   }
-}
-
-/** A PACS takes instances one by one, so every zip is opened. */
-function rulesForPacs({
-  rules,
-  storage_id,
-  prefix,
-  delete_extra,
-  overwrite,
-}: ExportOptions): ExportOptions['rules'] {
-  if (storage_id || prefix || delete_extra || overwrite !== 'auto' || rules.some(({ metadata }) => metadata))
-    throw badRequest(
-      'An export to a PACS takes no storage, --prefix, --overwrite, --delete-extra or --metadata.',
-    );
-  return rules.map((rule) => ({ ...rule, unzip: true }));
 }

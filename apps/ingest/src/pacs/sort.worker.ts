@@ -11,7 +11,7 @@ import {
 } from '@larmor/dicom';
 import { findRoutingString, routingTag } from '@larmor/dicom-net';
 import { packedSource, packFiles } from '@larmor/imports';
-import { newTransferKey, spoolPrefix, type SortedSeries } from '@larmor/pacs';
+import { newBatchBlobKey, spoolPrefix, type SortedSeries } from '@larmor/pacs';
 import type { Content } from '@larmor/storage';
 import { threadContext } from '@larmor/threads';
 import type { SortTask } from './sort.service';
@@ -43,7 +43,7 @@ export default async function sortSpool(task: SortTask): Promise<SortedSeries[]>
   const sorted: SortedSeries[] = [];
   for (const members of bySeries.values()) {
     const series: SortedSeries = { ...members[0]!.series, packs: [] };
-    for await (const pack of packFiles(blobs, newTransferKey, contentsOf(members))) series.packs.push(pack);
+    for await (const pack of packFiles(blobs, newBatchBlobKey, contentsOf(members))) series.packs.push(pack);
     sorted.push(series);
   }
   return sorted;

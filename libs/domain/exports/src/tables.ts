@@ -45,7 +45,7 @@ export interface ExportPreparationTable {
 }
 export type ExportPreparationRow = Selectable<ExportPreparationTable>;
 
-export interface Output {
+export interface PreparedOutput {
   /** Its path in the archive, if it was unzipped. */
   member?: string;
   blobKey: string;
@@ -55,8 +55,8 @@ export interface Output {
 }
 
 /** What a file and its parents are known by once a further profile has been applied. */
-export type Rebuilt = Partial<Record<'subject' | 'session' | 'acquisition', { label?: string }>> & {
+export type RebuiltNames = Partial<Record<'subject' | 'session' | 'acquisition', { label?: string }>> & {
   file: { name: string };
 };
 
-export type Preparation = Verdict | { outputs: Output[]; warnings: string[]; rebuilt?: Rebuilt };
+export type Preparation = Verdict | { outputs: PreparedOutput[]; warnings: string[]; rebuilt?: RebuiltNames };

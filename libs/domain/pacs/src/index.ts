@@ -15,5 +15,5 @@ export * from './spooler';
 export * from './spools';
 export * from './study-search';
 export type * from './tables';
-export { newTransferKey, routingOf } from './transfers';
+export { newBatchBlobKey, routingOf } from './transfers';
 export * from './withdraw';

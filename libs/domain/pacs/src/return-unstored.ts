@@ -3,7 +3,7 @@ import type { Database } from '@larmor/db';
 import { markItemsReturned, packFiles, unstoredItems, type Pack, type UnstoredItem } from '@larmor/imports';
 import { getRun, lockRun, type RunRow } from '@larmor/runs';
 import type { BlobStore, Content } from '@larmor/storage';
-import { addBatch, holdTransfer, lockTransfersOf, newTransferKey, openTransfer } from './transfers';
+import { addBatch, holdTransfer, lockTransfersOf, newBatchBlobKey, openTransfer } from './transfers';
 
 const RETURNED = 'It was not stored, so it is held for a site admin: see "larmor pacs held".';
 
@@ -16,7 +16,7 @@ export async function returnUnstored(
   if (!items[0] || !nodeId) return;
   const reason = `The import ${runId} did not store it. ${items[0].reason}`;
   const packs: Pack[] = [];
-  for await (const pack of packFiles(blobs, newTransferKey, contentsOf(blobs, items))) packs.push(pack);
+  for await (const pack of packFiles(blobs, newBatchBlobKey, contentsOf(blobs, items))) packs.push(pack);
 
   const isFirst = await db.inTransaction(async (tx) => {
     await lockTransfersOf(tx, nodeId);

@@ -14,7 +14,7 @@ export interface TransferRouting {
   labels?: GivenLabels;
 }
 
-export function newTransferKey(): string {
+export function newBatchBlobKey(): string {
   return newIncomingKey('pacs');
 }
 

@@ -1,4 +1,4 @@
-import type { LarmorEvent, Page, PageQuery } from '@larmor/contracts';
+import type { EventData, EventType, LarmorEvent, Page, PageQuery } from '@larmor/contracts';
 import { json, newId, NEWEST_FIRST, pageOf, type Database, type Queries } from '@larmor/db';
 import { currentTraceparent, log } from '@larmor/telemetry';
 import { sql } from 'kysely';
@@ -77,6 +77,19 @@ export async function countParkedEvents(db: Queries): Promise<number> {
       .select(({ fn }) => fn.countAll<number>().as('count'))
       .executeTakeFirstOrThrow()
   ).count;
+}
+
+/** The events of one type that their handler has given up on, so that nothing waits for them. */
+export function parkedWork<T extends EventType>(
+  db: Queries,
+  type: T,
+): Promise<{ id: string; data: EventData<T>; error: string }[]> {
+  return db
+    .selectFrom('parked_event')
+    .select(['id', 'data', 'error'])
+    .where('type', '=', type as string)
+    .$castTo<{ id: string; data: EventData<T>; error: string }>()
+    .execute();
 }
 
 export function runIdIn(data: unknown): string | undefined {

@@ -29,7 +29,7 @@ type Outgoing = OutgoingInstance & { id: number; size: number };
 
 /** Delivers an export to a PACS: by STOW-RS if it has a DICOMweb root, and else by C-STORE. */
 @Injectable()
-export class SendService {
+export class PacsDeliveryService {
   constructor(
     private readonly db: Database,
     private readonly blobs: BlobStore,
@@ -37,7 +37,7 @@ export class SendService {
     private readonly config: SiteConfig,
   ) {}
 
-  async send({ id: runId, projectId, dryRun }: RunRow, nodeId: string, unitId: string): Promise<void> {
+  async deliver({ id: runId, projectId, dryRun }: RunRow, nodeId: string, unitId: string): Promise<void> {
     try {
       for (;;) {
         const rows = await pendingItemsOfUnit(this.db, runId, unitId, ITEMS_A_ROUND);
