@@ -6,8 +6,7 @@ import type { CsvCell } from '@larmor/text';
 import { Controller, Res } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
 import { Endpoint, Input, type Call } from '../http/endpoint';
-import { rowText } from '../http/row-text';
-import { sendPages } from '../runs/report';
+import { rowText, sendPages } from '../runs/report';
 
 const COLUMNS = auditEntrySchema.keyof().options;
 

@@ -1,6 +1,6 @@
 import type { PullRequest } from '@larmor/contracts';
 import type { CsvCell } from '@larmor/text';
-import { rowText } from '../http/row-text';
+import { rowText } from '../runs/report';
 
 const ASKED = ['accession', 'patient_id', 'study_uid', 'from', 'to', 'subject', 'session'];
 const COUNTED = ['done', 'skipped', 'held', 'failed'] as const;

@@ -7,6 +7,7 @@ import {
   type RunItem,
   type RunKind,
 } from '@larmor/contracts';
+import { csvLines, type CsvCell } from '@larmor/text';
 import type { FastifyReply } from 'fastify';
 import { sendAttachment } from '../http/blob.sender';
 
@@ -35,4 +36,19 @@ export async function sendPages<Row>(
       page = await fetchPage({ limit: LIMITS.pageSize, cursor: page.next_cursor });
   }
   await sendAttachment(reply, `${kind}-report.${format}`, MEDIA_TYPES[format], toText(format, pages()));
+}
+
+export type PagesToText<Row> = (format: ReportFormat, pages: AsyncIterable<Row[]>) => AsyncIterable<Buffer>;
+
+/** Writes pages of rows as JSON Lines, or as CSV with these columns. */
+export function rowText<Row>(header: string[], toCells: (row: Row) => CsvCell[]): PagesToText<Row> {
+  return async function* (format, pages) {
+    if (format === 'csv') yield Buffer.from(csvLines([header]));
+    for await (const rows of pages)
+      yield Buffer.from(
+        format === 'csv'
+          ? csvLines(rows.map(toCells))
+          : rows.map((row) => `${JSON.stringify(row)}\n`).join(''),
+      );
+  };
 }

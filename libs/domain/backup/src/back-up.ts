@@ -2,14 +2,12 @@
 // those rows name may be deleted before they are copied. Then it takes a later instant, with less left to copy.
 import { inParallel } from '@larmor/concurrency';
 import { VERSION } from '@larmor/contracts';
-import { atOneInstant, isFromNewerRelease, type Instant } from '@larmor/db';
-import {
-  EXPORT_WORK_PREFIX,
-  INCOMING_PREFIX,
-  JOINED_PREFIX,
-  openBlobStore,
-  type BlobStore,
-} from '@larmor/storage';
+import { prefixesInOwnStore } from '@larmor/datasets';
+import { atOneInstant, isFromNewerRelease, type Instant, type Queries } from '@larmor/db';
+import { selectStoredBlobs, unnamedBlobs } from '@larmor/hierarchy';
+import { allSpools, spoolPrefix } from '@larmor/pacs';
+import { unfinishedRuns } from '@larmor/runs';
+import { EXPORT_WORK_PREFIX, openBlobStore, type BlobStore } from '@larmor/storage';
 import { randomUUID } from 'node:crypto';
 import { stat } from 'node:fs/promises';
 import { join } from 'node:path';
@@ -31,25 +29,7 @@ export interface BackupResult {
   damaged: string[];
 }
 
-interface Named {
-  key: string;
-  /** It is of a file or a gear, rather than of work under way. */
-  lasting: boolean;
-  size: string;
-  hash: string;
-}
-
 const ATTEMPTS = 50;
-/** Each stored blob once, however many rows share it. A joined blob is in its parts. Those that may soon go are first. */
-const NAMED_BLOBS = `
-  SELECT key, bool_or(kind IN ('file', 'part', 'gear')) AS lasting, size, hash FROM named_blob
-  WHERE NOT starts_with(key, '${JOINED_PREFIX}') GROUP BY key, size, hash ORDER BY bool_or(kind = 'file')`;
-
-/** What no row names blob by blob. Only a spool holds anything that could not be made again. */
-const FOLDERS = `
-  SELECT '${INCOMING_PREFIX}spool/' || id || '/' AS prefix, NOT sorted AS vital FROM spool
-  UNION ALL SELECT '${EXPORT_WORK_PREFIX}' || id || '/', false FROM run WHERE kind = 'export' AND "finishedAt" IS NULL
-  UNION ALL SELECT DISTINCT prefix || '/', false FROM dataset_place WHERE "storageId" IS NULL`;
 
 /** Into an earlier backup of the same site, it copies only what is new, and that backup stays whole until this one is. */
 export async function backUp(source: BackupSource, folder: string): Promise<BackupResult> {
@@ -89,6 +69,16 @@ export async function backUp(source: BackupSource, folder: string): Promise<Back
   );
 }
 
+/** What no row names blob by blob. Only a spool holds anything that could not be made again. */
+async function looseFolders(db: Queries): Promise<{ prefix: string; vital?: boolean }[]> {
+  const exports = (await unfinishedRuns(db)).filter(({ kind }) => kind === 'export');
+  return [
+    ...(await allSpools(db)).map(({ id, sorted }) => ({ prefix: spoolPrefix(id), vital: !sorted })),
+    ...exports.map(({ id }) => ({ prefix: `${EXPORT_WORK_PREFIX}${id}/` })),
+    ...(await prefixesInOwnStore(db)).map((prefix) => ({ prefix: `${prefix}/` })),
+  ];
+}
+
 class Copier {
   bytes = 0;
   readonly damaged = new Set<string>();
@@ -106,14 +96,14 @@ class Copier {
     // What is missing at two instants was not just deleted: it is lost, or its row is about to go.
     const isExcused = (key: string): boolean => this.missedBefore.has(key) || !this.missedBefore.add(key);
     const loose = new Set<string>();
-    for await (const { prefix, vital } of instant.rows<{ prefix: string; vital: boolean }>(FOLDERS)) {
+    for (const { prefix, vital } of await looseFolders(instant.db)) {
       const before = loose.size;
       for await (const { key } of this.source.list(prefix)) if (await this.copy(key)) loose.add(key);
       if (vital && loose.size === before && !isExcused(prefix)) isWhole = false;
     }
-    await inParallel(instant.rows<Named>(NAMED_BLOBS), 8, async ({ key, lasting, size, hash }) => {
+    await inParallel(instant.rows(selectStoredBlobs(instant.db)), 8, async ({ key, lasting, size, hash }) => {
       blobs++;
-      if ((await stat(join(this.folder, STORE, key)).catch(() => undefined))?.size === Number(size)) return;
+      if ((await stat(join(this.folder, STORE, key)).catch(() => undefined))?.size === size) return;
       const copied = await this.copy(key);
       if (!copied && !isExcused(key)) isWhole = false;
       else if (copied !== hash && (copied || lasting)) this.damaged.add(key);
@@ -137,10 +127,7 @@ class Copier {
 async function prune(target: BlobStore, instant: Instant, loose: Set<string>): Promise<void> {
   const keys: string[] = [];
   async function deleteUnnamed(): Promise<void> {
-    const unnamed =
-      'SELECT key FROM unnest($1::text[]) AS found (key) WHERE NOT EXISTS (SELECT FROM named_blob WHERE named_blob.key = found.key)';
-    for await (const { key } of instant.rows<{ key: string }>(unnamed, [keys.splice(0)]))
-      await target.delete(STORE + key);
+    for (const key of await unnamedBlobs(instant.db, keys.splice(0))) await target.delete(STORE + key);
   }
   for await (const { key } of target.list(STORE)) {
     if (!loose.has(key.slice(STORE.length))) keys.push(key.slice(STORE.length));

@@ -2,40 +2,28 @@
 import { inParallel } from '@larmor/concurrency';
 import type { Fault, Verification } from '@larmor/contracts';
 import type { Queries } from '@larmor/db';
-import { sitePathOf } from '@larmor/hierarchy';
+import {
+  describeBlobsAfter,
+  filesWithoutVersion,
+  findContainer,
+  findFile,
+  sitePathOf,
+  unnamedBlobs,
+  type DescribedBlob,
+} from '@larmor/hierarchy';
 import type { BlobStore } from '@larmor/storage';
 import { createHash } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { crc32 } from 'node:zlib';
 
-interface NamedBlob {
-  key: string;
-  kind: string;
-  id: string;
-  version: number | null;
-  size: number;
-  hash: string;
-  /** Whether the file's own row says the same as that of its newest version. */
-  agrees: boolean;
-  /** Of a series: each instance's offset, size and CRC, in order. */
-  members: [number, number, number][] | null;
-}
-
 const AT_ONCE = { blobs: 500, bytes: 2 ** 30 };
 /** A blob that is done with is deleted just before or after its row is. */
 const SETTLE_MS = 1000;
 
-/** The next few after the cursor, in the order of their keys. Parts are read as the versions that they make up. */
+/** The next few after the cursor, in the order of their keys. */
 export async function verifySome(db: Queries, blobs: BlobStore, cursor = ''): Promise<Verification> {
-  const named = await db.$queryRaw<NamedBlob[]>`
-    WITH next AS (SELECT * FROM named_blob WHERE key > ${cursor} AND kind <> 'part' ORDER BY key LIMIT ${AT_ONCE.blobs}),
-      share AS (SELECT *, sum(size) OVER (ORDER BY key) - size AS before FROM next)
-    SELECT key, kind, share.id, share.version, share.size::float8, share.hash,
-      (file.id IS NULL OR (file."blobKey", file.size, file.hash) = (key, share.size, share.hash)) AS agrees,
-      (SELECT json_agg(json_build_array("offset", size, crc) ORDER BY "offset") FROM instance WHERE "fileId" = file.id) AS members
-    FROM share LEFT JOIN file ON kind = 'file' AND file.id = share.id AND file.version = share.version
-    WHERE before < ${AT_ONCE.bytes} ORDER BY key`;
-  const problems = new Map<NamedBlob, string>();
+  const named = await describeBlobsAfter(db, cursor, AT_ONCE);
+  const problems = new Map<DescribedBlob, string>();
   await inParallel(named, 4, async (blob) => {
     const problem = await problemWith(blobs, blob);
     if (problem) problems.set(blob, problem);
@@ -43,9 +31,12 @@ export async function verifySome(db: Queries, blobs: BlobStore, cursor = ''): Pr
 
   if (problems.size > 0) await sleep(SETTLE_MS);
   const items: Fault[] = cursor ? [] : await filesWithoutContent(db);
+  const gone = await unnamedBlobs(
+    db,
+    [...problems.keys()].map(({ key }) => key),
+  );
   for (const [{ key, kind, id, version }, problem] of problems) {
-    const stillNamed = await db.$queryRaw<unknown[]>`SELECT 1 FROM named_blob WHERE key = ${key}`;
-    if (stillNamed.length > 0)
+    if (!gone.includes(key))
       items.push({
         type: kind,
         id,
@@ -65,7 +56,7 @@ export async function verifySome(db: Queries, blobs: BlobStore, cursor = ''): Pr
 
 async function problemWith(
   blobs: BlobStore,
-  { key, size, hash, agrees, members }: NamedBlob,
+  { key, size, hash, agrees, members }: DescribedBlob,
 ): Promise<string | undefined> {
   const digest = createHash('sha256');
   const crcs = (members ?? []).map(() => 0);
@@ -102,21 +93,21 @@ async function problemWith(
 }
 
 async function filesWithoutContent(db: Queries): Promise<Fault[]> {
-  const rows = await db.$queryRaw<Pick<Fault, 'id' | 'version' | 'blob'>[]>`
-    SELECT id, version, "blobKey" AS blob FROM file
-    WHERE NOT EXISTS (SELECT FROM file_version WHERE "fileId" = id AND file_version.version = file.version) LIMIT ${AT_ONCE.blobs}`;
   const faults: Fault[] = [];
-  for (const row of rows)
+  for (const { id, version, blobKey: blob } of await filesWithoutVersion(db, AT_ONCE.blobs))
     faults.push({
-      ...row,
+      id,
+      version,
+      blob,
       type: 'file',
-      path: await pathOf(db, row.id),
+      path: await pathOf(db, id),
       problem: 'Its newest version has no row.',
     });
   return faults;
 }
 
 async function pathOf(db: Queries, id: string): Promise<string | null> {
-  const file = await db.file.findUnique({ where: { id }, include: { parent: true } });
-  return file && sitePathOf(db, file.parent, file.name);
+  const file = await findFile(db, id);
+  const parent = file && (await findContainer(db, file.parentId));
+  return parent ? sitePathOf(db, parent, file.name) : null;
 }

@@ -8,3 +8,4 @@ export type * from './tables';
 export * from './tasks';
 export * from './versions';
 export * from './withdraw';
+export * from './own-store';

@@ -1,4 +1,5 @@
 // The one writer of containers and files, and the ways to read them as they are or as they were.
+export * from './blob-inventory';
 export * from './blob-names';
 export * from './container-writes';
 export * from './erase';

@@ -14,7 +14,12 @@ export function spoolPrefix(id: string): string {
 
 /** Where the spools that still have a row keep their journals. */
 export async function spoolPrefixes(db: Queries): Promise<string[]> {
-  return (await db.selectFrom('spool').select('id').execute()).map(({ id }) => spoolPrefix(id));
+  return (await allSpools(db)).map(({ id }) => spoolPrefix(id));
+}
+
+/** Sorted or not. */
+export function allSpools(db: Queries): Promise<Pick<SpoolRow, 'id' | 'sorted'>[]> {
+  return db.selectFrom('spool').select(['id', 'sorted']).execute();
 }
 
 export function findSpool(db: Queries, id: string): Promise<SpoolRow | undefined> {

@@ -42,7 +42,7 @@ export class Database extends Kysely<Tables> {
 }
 
 /** Sizes, counts and serial ids all stay far below 2^53, so they are read as numbers and not as text. */
-function numberTypes(): TypeOverrides {
+export function numberTypes(): TypeOverrides {
   const overrides = new TypeOverrides();
   const readTexts = types.getTypeParser(INT8_ARRAY as number) as (text: string) => string[];
   overrides.setTypeParser(types.builtins.INT8, Number);

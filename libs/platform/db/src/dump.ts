@@ -1,11 +1,14 @@
 // Every row of the database as gzipped JSON lines, since the packaged Postgres has no pg_dump. A line is a table's
 // name and some of its rows in Postgres's own text form, which is exact and does not depend on its version.
+import { Kysely, PostgresDialect, type Compilable, type PostgresPoolClient } from 'kysely';
 import { createInterface } from 'node:readline';
 import { pipeline, type Readable } from 'node:stream';
 import { createGunzip, createGzip } from 'node:zlib';
-import { escapeIdentifier, type Client } from 'pg';
+import { escapeIdentifier, type Client, type TypeOverrides } from 'pg';
 import { withClient } from './connection';
+import { numberTypes, type Queries } from './database';
 import { migrate } from './migrate';
+import type { Tables } from './tables';
 
 const ROWS_AT_ONCE = 200;
 
@@ -15,7 +18,10 @@ const seenByReader = (): void => undefined;
 /** The database as it was at one instant, however it has changed since. */
 export interface Instant {
   migrations: string[];
-  rows<Row>(sql: string, values?: unknown[]): AsyncGenerator<Row>;
+  /** It may be at an older release than this one. */
+  db: Queries;
+  /** For more rows than memory should hold. */
+  rows<Row>(query: Compilable<Row>): AsyncGenerator<Row>;
   dump(): AsyncIterable<Buffer>;
 }
 
@@ -27,24 +33,36 @@ export function atOneInstant<T>(url: string, work: (instant: Instant) => Promise
       "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; SET LOCAL datestyle = 'ISO'; SET LOCAL extra_float_digits = 3",
     );
     const applied = await client.query<{ name: string }>('SELECT name FROM migration ORDER BY name');
+    const types = numberTypes();
     let cursors = 0;
     async function* pages<Row>(sql: string, values?: unknown[]): AsyncGenerator<Row[]> {
       const cursor = `reading_${cursors++}`;
       await client.query(`DECLARE ${cursor} NO SCROLL CURSOR FOR ${sql}`, values);
       for (;;) {
-        const { rows } = await client.query(`FETCH ${ROWS_AT_ONCE} FROM ${cursor}`);
+        const { rows } = await client.query({ text: `FETCH ${ROWS_AT_ONCE} FROM ${cursor}`, types });
         if (rows.length === 0) return void (await client.query(`CLOSE ${cursor}`));
         yield rows as Row[];
       }
     }
     return work({
       migrations: applied.rows.map(({ name }) => name),
-      async *rows<Row>(sql: string, values?: unknown[]) {
-        for await (const page of pages<Row>(sql, values)) yield* page;
+      db: queriesOn(client, types),
+      async *rows<Row>(query: Compilable<Row>) {
+        const { sql, parameters } = query.compile();
+        for await (const page of pages<Row>(sql, [...parameters])) yield* page;
       },
       dump: () => pipeline(linesOf(client, pages), createGzip({ level: 1 }), seenByReader),
     });
   });
+}
+
+function queriesOn(client: Client, types: TypeOverrides): Queries {
+  const connection = {
+    query: (text: string, values: unknown[]) => client.query({ text, values, types }),
+    release: () => undefined,
+  } as unknown as PostgresPoolClient;
+  const pool = { connect: async () => connection, end: async () => undefined, options: {} };
+  return new Kysely<Tables>({ dialect: new PostgresDialect({ pool }) }) as Queries;
 }
 
 async function* linesOf(
