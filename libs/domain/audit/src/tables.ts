@@ -1,4 +1,4 @@
-import type { AuditCategory, AuditEntry } from '@larmor/contracts';
+import type { AuditCategory } from '@larmor/contracts';
 import type {} from '@larmor/db';
 import type { Generated, Selectable } from 'kysely';
 
@@ -13,7 +13,7 @@ export interface AuditEntryTable {
   id: Generated<number>;
   at: Generated<Date>;
   user: string | null;
-  via: AuditEntry['via'];
+  via: 'key' | 'session' | 'job' | null;
   /** Of that key, session or job. */
   credentialId: string | null;
   address: string;
