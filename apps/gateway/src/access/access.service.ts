@@ -1,5 +1,5 @@
 import { badRequest, notFound } from '@larmor/contracts';
-import { Database, type Prisma } from '@larmor/db';
+import { Database } from '@larmor/db';
 import {
   findContainer,
   findContainers,
@@ -11,7 +11,7 @@ import {
 } from '@larmor/hierarchy';
 import { Injectable } from '@nestjs/common';
 import type { Caller } from './caller';
-import { may, requirePermission, visibleTo, type Permission } from './permissions';
+import { may, requirePermission, type Permission } from './permissions';
 
 /** Fetches things by id for a caller. What they cannot read is not found, exactly as if it did not exist. */
 @Injectable()
@@ -59,16 +59,6 @@ export class AccessService {
     const container = await this.container(caller, permission, id);
     if (container.level !== 'project') throw badRequest(`That is a ${container.level}, not a project.`);
     return container;
-  }
-
-  /** The filter for a list that covers one project, or else all that the caller can read. */
-  async inProjects(
-    caller: Caller,
-    id?: string,
-  ): Promise<{ projectId: string } | { project: Prisma.ContainerWhereInput }> {
-    return id
-      ? { projectId: (await this.project(caller, 'read data', id)).id }
-      : { project: visibleTo(caller) };
   }
 
   /** Where roles and profiles are set. */

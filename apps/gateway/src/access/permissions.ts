@@ -1,5 +1,4 @@
 import { forbidden, LEAST_ROLE, ROLES, type Permission } from '@larmor/contracts';
-import type { Prisma } from '@larmor/db';
 import type { ContainerRow } from '@larmor/hierarchy';
 import type { Caller } from './caller';
 
@@ -60,15 +59,4 @@ export function requirePerson({ job, credential }: Caller, action: string): void
 export function requireLastingCredential(caller: Caller, action: string): void {
   requirePerson(caller, action);
   if (caller.credential.expires) throw forbidden(`A key that expires cannot ${action}.`);
-}
-
-/** The same rule as `may(caller, 'read data', …)`, for lists. */
-export function visibleTo({ siteAdmin, grants }: Caller): Prisma.ContainerWhereInput {
-  if (siteAdmin) return { deletedAt: null };
-  const granted = grants.map(({ containerId }) => containerId);
-  const groups = grants.map(({ groupId }) => groupId);
-  return {
-    deletedAt: null,
-    OR: [{ groupId: { in: granted } }, { projectId: { in: granted } }, { id: { in: groups } }],
-  };
 }

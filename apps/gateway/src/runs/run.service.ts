@@ -62,7 +62,11 @@ export class RunService {
     query: ProjectQuery,
     describe: (run: RunRow) => Promise<T>,
   ): Promise<Page<T>> {
-    const where = { kind, dryRun: false, ...(await this.access.inProjects(caller, query.project)) };
+    const where = {
+      kind,
+      dryRun: false,
+      projectId: { in: await this.access.projectIds(caller, query.project) },
+    };
     const page = NEWEST_FIRST.page(
       await this.db.run.findMany(within(NEWEST_FIRST.slice(query), where)),
       query,
