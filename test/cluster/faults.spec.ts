@@ -28,7 +28,7 @@ const logged = (text) => cluster.services.flatMap(({ log }) => log.split(text).s
 
 it.each([
   ['gateway', 'upload'],
-  ['ingest', 'import_item'],
+  ['ingest', 'import_unit'],
   ['deid', 'staged_file'],
   ['hierarchy', 'instance'],
 ])('stores each instance once after kill -9 of every %s, while it writes to %s', async (name, table) => {

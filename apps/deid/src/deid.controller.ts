@@ -8,7 +8,7 @@ export class DeidController {
   constructor(private readonly stager: StageService) {}
 
   @EventPattern('series.found')
-  onSeriesFound({ run_id, unit_id }: EventData<'series.found'>): Promise<void> {
-    return this.stager.stageUnit(run_id, unit_id);
+  onSeriesFound({ run_id, unit_id, more_unit_ids = [] }: EventData<'series.found'>): Promise<void> {
+    return this.stager.stageUnits(run_id, [unit_id, ...more_unit_ids]);
   }
 }

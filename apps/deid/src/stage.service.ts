@@ -1,9 +1,10 @@
-import { publish } from '@larmor/bus';
+import { groupBy } from '@larmor/concurrency';
 import { SiteConfig } from '@larmor/config';
 import type { ImportOptions } from '@larmor/contracts';
-import { Database, insertRows, type Queries } from '@larmor/db';
-import { STILL_PENDING, updateItems } from '@larmor/imports';
-import { lockRun, type RunRow } from '@larmor/runs';
+import { Database } from '@larmor/db';
+import { rawPartsOf, recordStaged, type RawPart } from '@larmor/imports';
+import { findProfile } from '@larmor/profiles';
+import { getRun } from '@larmor/runs';
 import { BlobStore } from '@larmor/storage';
 import { storagePlaceOf } from '@larmor/storages';
 import { recordFiles } from '@larmor/telemetry';
@@ -23,32 +24,25 @@ export class StageService implements OnModuleDestroy {
     this.pool = new ThreadPool('stage', config);
   }
 
-  async stageUnit(runId: string, unitId: string): Promise<void> {
-    const run = await this.db.run.findUniqueOrThrow({
-      where: { id: runId },
-      include: { deidProfile: true, storage: true },
-    });
-    if (run.status !== 'running') return;
-    const items = await unstagedItems(this.db, unitId);
-    if (items.length === 0) return;
+  async stageUnits(runId: string, unitIds: string[]): Promise<void> {
+    // Read before the run, so that items which were just accepted meet the profile that they were accepted under.
+    const parts = await rawPartsOf(this.db, unitIds);
+    const run = await getRun(this.db, runId);
+    if (run.status !== 'running' || parts.length === 0) return;
+    const profile = run.deidProfileId ? await findProfile(this.db, run.deidProfileId) : null;
+    if (profile === undefined) throw new Error("The import's profile is gone.");
+    const units = [...groupBy(parts, ({ unitId }) => unitId).values()].map(pendingItemsOf);
     const result = await this.pool.run({
       options: run.options as ImportOptions,
-      profile: run.deidProfile,
+      profile,
       place: await storagePlaceOf(this.db, run),
-      units: [items],
+      units,
     });
 
-    const kept = await this.db.inTransaction(async (tx) => {
-      await lockRun(tx, runId);
-      // Meanwhile the run may have been cancelled, or a second delivery of this event may have finished first.
-      if (!(await areUnstaged(tx, items))) return false;
-      await record(tx, run, result);
-      await publish(tx, 'file.staged', { run_id: runId, unit_id: unitId });
-      return true;
-    });
-    if (kept) return recordFiles('staged', items);
+    if (await this.db.inTransaction((tx) => recordStaged(tx, run, parts, result)))
+      return recordFiles('staged', units.flat());
     for (const { blob } of result.files) await this.blobs.delete(blob.key);
-    await this.stageUnit(runId, unitId);
+    await this.stageUnits(runId, unitIds);
   }
 
   onModuleDestroy(): Promise<void> {
@@ -56,34 +50,19 @@ export class StageService implements OnModuleDestroy {
   }
 }
 
-function unstagedItems(db: Queries, unitId: string): Promise<RawItem[]> {
-  return db.$queryRaw<RawItem[]>`
-    SELECT item.id::float8, path, "blobKey", "offset"::float8, item.size::float8, "modifiedAt" AS modified, accepted, source, details
-    FROM import_item item LEFT JOIN upload ON upload.id = item."uploadId"
-    WHERE "unitId" = ${unitId}::uuid AND ${STILL_PENDING} AND "stagedFileId" IS NULL
-    ORDER BY (source->>'number')::integer, path COLLATE "C", item.id`;
-}
-
-async function areUnstaged(tx: Queries, items: RawItem[]): Promise<boolean> {
-  const count = await tx.$executeRaw`
-    SELECT FROM import_item WHERE id = ANY (${items.map(({ id }) => id)}::bigint[]) AND ${STILL_PENDING} AND "stagedFileId" IS NULL`;
-  return count === items.length;
-}
-
-async function record(
-  tx: Queries,
-  { id: runId, deidProfileId }: RunRow,
-  { files, updates }: StageResult,
-): Promise<void> {
-  const rows = files.map(({ id, blob: { key, size, sha256 }, placement }) => ({
-    id,
-    runId,
-    deidProfileId,
-    blobKey: key,
-    size,
-    hash: sha256,
-    placement,
-  }));
-  await insertRows(tx, 'staged_file', rows);
-  await updateItems(tx, updates);
+/** By instance number, and then by path. */
+function pendingItemsOf(parts: RawPart[]): RawItem[] {
+  const items = parts.flatMap(({ blobKey, items }) =>
+    items.flatMap(
+      ({ id, path, size, modified, offset, status, accepted = [], source = null, details = {} }) =>
+        status === 'pending'
+          ? { id, path, size, modified: new Date(modified), blobKey, offset, accepted, source, details }
+          : [],
+    ),
+  );
+  const numberOf = ({ source }: RawItem): number => source?.number ?? Number.MAX_SAFE_INTEGER;
+  return items.sort(
+    (a, b) =>
+      numberOf(a) - numberOf(b) || Buffer.compare(Buffer.from(a.path), Buffer.from(b.path)) || a.id - b.id,
+  );
 }

@@ -1,29 +1,39 @@
 import type { ConflictStrategy } from '@larmor/contracts';
-import type { FileContent, HierarchyChange } from '@larmor/hierarchy';
-import type { StagedFileRow } from '@larmor/imports';
-import type { InstanceSource, StagedMember, StagedPlacement, Verdict } from '@larmor/intake';
+import type { ContainerRow, FileContent, FileRow, HierarchyDraft } from '@larmor/hierarchy';
+import type { ItemUpdate, QueuedItem, StagedFileRow } from '@larmor/imports';
+import {
+  PLACED_LEVELS,
+  type InstanceSource,
+  type PlacedLevel,
+  type StagedMember,
+  type StagedPlacement,
+  type Verdict,
+} from '@larmor/intake';
 import type { RunRow } from '@larmor/runs';
+import { formatSitePath } from '@larmor/text';
 
-export interface StagedItem {
-  id: number;
-  stagedFileId: string;
-  accepted: string[];
+/** An instance of a staged series. */
+export interface StagedItem extends Pick<QueuedItem, 'id' | 'accepted'> {
   source: InstanceSource;
   member: StagedMember;
 }
 
 /** One staged file on its way into a project, whose lock is held. */
 export interface Arrival {
-  change: HierarchyChange;
+  draft: HierarchyDraft;
   run: RunRow;
   staged: StagedFileRow;
   placement: StagedPlacement;
   /** Keyed hash of the subject label that it arrives under. */
   arrivalKey: string;
   strategy: ConflictStrategy;
-  /** Those of its source files that have no outcome yet. */
-  items: StagedItem[];
-  /** Set once its blob has become a version of a file. */
+  /** Those of its source files that are pending. */
+  items: QueuedItem[];
+}
+
+export interface Placed {
+  updates: ItemUpdate[];
+  /** Whether its blob has become a version of a file. */
   isAdopted?: boolean;
 }
 
@@ -41,11 +51,35 @@ export function verdictOnConflict(
   strategy: ConflictStrategy,
   item: Pick<StagedItem, 'accepted'>,
 ): Verdict | undefined {
-  if (strategy === 'update' || item.accepted.some((lifted) => lifted in CONFLICTS)) return undefined;
+  if (strategy === 'update' || item.accepted?.some((lifted) => lifted in CONFLICTS)) return undefined;
   return { status: strategy === 'skip' ? 'skipped' : 'held', code, reason: CONFLICTS[code] };
 }
 
 export function contentOf({ run, staged }: Arrival): FileContent {
   const { blobKey, size, hash, deidProfileId } = staged;
   return { blobKey, size, hash, deidProfileId, zipMemberCount: null, origin: { type: 'import', id: run.id } };
+}
+
+/** A session is what its label says when that was given. So is an acquisition, unless it holds a series. */
+export function isKnownByLabel({ keys, series, ...placement }: StagedPlacement, level: PlacedLevel): boolean {
+  return (
+    level === 'subject' || !keys || (placement[level]?.byLabel === true && (level === 'session' || !series))
+  );
+}
+
+/** Tells each item where it, or the copy that it met, now is. */
+export function located(
+  { run, placement }: Arrival,
+  updates: ItemUpdate[],
+  lineage: ContainerRow[],
+  file?: FileRow,
+): ItemUpdate[] {
+  if (!file) return updates;
+  const destination = formatSitePath([...lineage.map(({ label }) => label), file.name]);
+  if (!run.dryRun) return updates.map((update) => ({ ...update, destination, fileId: file.id }));
+  // What a dry run creates is not saved, so its ids would differ from one series to the next.
+  const branch = PLACED_LEVELS.map((level) =>
+    isKnownByLabel(placement, level) ? '' : (placement.keys?.[level] ?? ''),
+  );
+  return updates.map((update) => ({ ...update, destination, branch }));
 }

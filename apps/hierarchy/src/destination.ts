@@ -1,16 +1,8 @@
 // Finds, and then creates, the containers that an arriving file belongs in.
-import {
-  createContainer,
-  lineageOf,
-  LIVE,
-  liveContainer,
-  updateContainer,
-  type ContainerRow,
-  type FileRow,
-  type HierarchyChange,
-} from '@larmor/hierarchy';
-import { PLACED_LEVELS, type Metadata, type PlacedLevel, type StagedPlacement } from '@larmor/intake';
-import type { Arrival } from './arrival';
+import type { ContainerRow, FileRow, HierarchyDraft, Sought } from '@larmor/hierarchy';
+import type { StagedFileRow } from '@larmor/imports';
+import { PLACED_LEVELS, type Metadata, type PlacedLevel } from '@larmor/intake';
+import { isKnownByLabel, type Arrival } from './arrival';
 
 export interface Destination {
   /** Those of its containers that exist, from the group down. */
@@ -21,137 +13,129 @@ export interface Destination {
   underOtherSubject: boolean;
 }
 
-const OLDEST_FIRST = [{ createdAt: 'asc' as const }, { id: 'asc' as const }];
+/** All that placing these files will look up in the draft. */
+export function soughtBy(files: StagedFileRow[]): Sought {
+  const each = (valuesOf: (file: StagedFileRow) => (string | undefined)[]): string[] =>
+    [...new Set(files.flatMap(valuesOf))].filter((value) => value !== undefined);
+  return {
+    containerIds: each(({ placement }) => [placement.containerId]),
+    sourceKeys: each(({ placement }) => PLACED_LEVELS.map((level) => placement.keys?.[level])),
+    labels: PLACED_LEVELS.map((level) => each(({ placement }) => [placement[level]?.label])),
+    seriesKeys: each(({ placement }) => [placement.series?.key]),
+    fileNames: each(({ placement }) => [placement.file.name, placement.series?.zipName]),
+    sopKeys: each(({ placement, items }) =>
+      placement.series ? items.map(({ source }) => source?.instance) : [],
+    ),
+  };
+}
 
-export async function findDestination(arrival: Arrival): Promise<Destination> {
-  const { change, placement, arrivalKey } = arrival;
-  const { tx } = change;
+export function findDestination(arrival: Arrival): Destination {
+  const { draft, placement, arrivalKey } = arrival;
   let underOtherSubject = false;
 
   /** People rename and move things, so what is known counts as this subject's by either its old or its new label. */
-  async function ownLineage(
-    container: ContainerRow,
-    knownAs: string | null,
-  ): Promise<ContainerRow[] | undefined> {
-    const lineage = await lineageOf(tx, container);
+  function ownLineage(containerId: string, knownAs: string | null): ContainerRow[] | undefined {
+    const lineage = draft.lineageOf(containerId);
     if (knownAs === arrivalKey || lineage[2]?.label === placement.subject?.label) return lineage;
     underOtherSubject = true;
     return undefined;
   }
 
-  if (placement.series) {
-    const where = { seriesKey: placement.series.key, ...LIVE };
-    for (const { parent, ...file } of await tx.file.findMany({
-      where,
-      include: { parent: true },
-      orderBy: OLDEST_FIRST,
-    })) {
-      const lineage = await ownLineage(parent, file.arrivalKey);
-      if (lineage) return { lineage, seriesFile: file, underOtherSubject: false };
-    }
+  for (const file of placement.series ? draft.filesOfSeries(placement.series.key) : []) {
+    const lineage = ownLineage(file.parentId, file.arrivalKey);
+    if (lineage) return { lineage, seriesFile: file, underOtherSubject: false };
   }
   for (const level of ['acquisition', 'session'] as const) {
     const sourceKey = placement[level] && placement.keys?.[level];
-    for (const known of sourceKey
-      ? await tx.container.findMany({ where: { sourceKey, level, ...LIVE }, orderBy: OLDEST_FIRST })
-      : []) {
-      const lineage = await ownLineage(known, known.arrivalKey);
+    for (const known of sourceKey ? draft.containersFrom(level, sourceKey) : []) {
+      const lineage = ownLineage(known.id, known.arrivalKey);
       if (!lineage) continue;
       // What its label identifies is found by that label, even if its UID is also known elsewhere in the subject.
       const start = isKnownByLabel(placement, level) ? lineage.slice(0, 3) : lineage;
-      return { lineage: await descend(arrival, start), underOtherSubject: false };
+      return { lineage: descend(arrival, start), underOtherSubject: false };
     }
   }
-  return { lineage: await descend(arrival, await lineageOf(tx, change.scope)), underOtherSubject };
+  return { lineage: descend(arrival, draft.lineageOf(draft.project.id)), underOtherSubject };
 }
 
-/** The container that the file goes into, if it exists yet. */
-export function existingParent(
-  { placement }: Arrival,
-  { lineage, seriesFile }: Destination,
-): ContainerRow | undefined {
+/** The file that has its name in the container that it goes into, if both exist. */
+export function namesakeOf({ draft, placement }: Arrival, { lineage }: Destination): FileRow | undefined {
   const depth = 2 + PLACED_LEVELS.filter((level) => placement[level]).length;
-  return seriesFile || lineage.length >= depth ? lineage.at(-1) : undefined;
+  const parent = lineage.length >= depth ? lineage.at(-1) : undefined;
+  return parent && draft.fileNamed(parent.id, placement.file.name);
 }
 
 /** Creates what is missing and adds to the metadata of what is there. Returns the whole lineage. */
-export async function ensureContainers(
-  arrival: Arrival,
-  { lineage, seriesFile }: Destination,
-): Promise<ContainerRow[]> {
-  const { change, placement, arrivalKey } = arrival;
+export function ensureContainers(arrival: Arrival, { lineage, seriesFile }: Destination): ContainerRow[] {
+  const { draft, placement, arrivalKey } = arrival;
   // People may have moved a known series anywhere, and then it stays there.
   if (seriesFile && !lineage.slice(2).every(({ level }, index) => level === PLACED_LEVELS[index]))
     return lineage;
   const { info, tags, fields } = placement.project ?? { fields: {} };
-  if (info ?? tags ?? fields.description)
-    await addMetadata(change, await liveContainer(change.tx, change.scope.id), { info, tags, fields });
+  if (info ?? tags ?? fields.description) addMetadata(draft, draft.project, { info, tags, fields });
 
   const ensured = lineage.slice(0, 2);
   for (const [index, level] of PLACED_LEVELS.entries()) {
     const [wanted, existing, parent] = [placement[level], lineage[index + 2], ensured.at(-1)];
     if (!wanted || !parent || (seriesFile && !existing)) break;
     const { byLabel, ...values } = wanted;
-    const keys = { sourceKey: placement.keys?.[level], arrivalKey };
-    if (existing && !existing.sourceKey && keys.sourceKey)
-      await change.tx.container.updateMany({ where: { id: existing.id }, data: keys });
+    const sourceKey = placement.keys?.[level];
+    const known =
+      existing && !existing.sourceKey && sourceKey
+        ? draft.claimContainer(existing, { sourceKey, arrivalKey })
+        : existing;
     ensured.push(
-      await (existing
-        ? addMetadata(change, existing, wanted)
-        : createContainer(change, parent, { ...values, ...keys })),
+      known
+        ? addMetadata(draft, known, wanted)
+        : draft.createContainer(parent, { ...values, sourceKey, arrivalKey }),
     );
   }
   return [...ensured, ...lineage.slice(ensured.length)];
 }
 
-/** A session is what its label says when that was given. So is an acquisition, unless it holds a series. */
-export function isKnownByLabel({ keys, series, ...placement }: StagedPlacement, level: PlacedLevel): boolean {
-  return (
-    level === 'subject' || !keys || (placement[level]?.byLabel === true && (level === 'session' || !series))
-  );
-}
-
-async function descend(arrival: Arrival, start: ContainerRow[]): Promise<ContainerRow[]> {
+function descend(arrival: Arrival, start: ContainerRow[]): ContainerRow[] {
   const lineage = [...start];
   for (const level of PLACED_LEVELS.slice(start.length - 2)) {
-    const child = await findChild(arrival, lineage.at(-1)?.id, level);
+    const child = findChild(arrival, lineage.at(-1), level);
     if (!child) break;
     lineage.push(child);
   }
   return lineage;
 }
 
-async function findChild(
-  { change, placement, arrivalKey }: Arrival,
-  parentId: string | undefined,
+function findChild(
+  { draft, placement, arrivalKey }: Arrival,
+  parent: ContainerRow | undefined,
   level: PlacedLevel,
-): Promise<ContainerRow | null> {
+): ContainerRow | undefined {
   const label = placement[level]?.label;
   const sourceKey = placement.keys?.[level];
-  if (!label) return null;
-  const find = (where: object): Promise<ContainerRow | null> =>
-    change.tx.container.findFirst({ where: { parentId, level, ...where, ...LIVE }, orderBy: OLDEST_FIRST });
+  if (!label || !parent) return undefined;
+  const labelled = draft.childrenLabelled(parent.id, level, label);
+  const fromSource = sourceKey
+    ? draft.containersFrom(level, sourceKey).filter(({ parentId }) => parentId === parent.id)
+    : [];
 
   // One that other files made, and that no UID has yet claimed, is taken over: the order of arrival must not matter.
-  if (!isKnownByLabel(placement, level))
-    return (await find({ sourceKey })) ?? find({ label, sourceKey: null });
+  if (!isKnownByLabel(placement, level)) return fromSource[0] ?? labelled.find((child) => !child.sourceKey);
   // A renamed subject still gets its own patient's later sessions, but nobody else's.
   return (
-    (await find({ label })) ?? (level === 'subject' && sourceKey ? find({ sourceKey, arrivalKey }) : null)
+    labelled[0] ??
+    (level === 'subject' ? fromSource.find((child) => child.arrivalKey === arrivalKey) : undefined)
   );
 }
 
 /** Fields that have a value keep it, except that an acquisition starts with its earliest instance. */
 function addMetadata(
-  change: HierarchyChange,
+  draft: HierarchyDraft,
   existing: ContainerRow,
   { fields, tags, info }: Metadata,
-): Promise<ContainerRow> {
-  const current = existing.fields as Metadata['fields'];
+): ContainerRow {
+  const current = existing.fields;
   const isEarlierStart = (name: string, value: unknown): boolean =>
     existing.level === 'acquisition' && name === 'timestamp' && String(value) < String(current.timestamp);
   const added = Object.entries(fields).filter(
     ([name, value]) => !(name in current) || isEarlierStart(name, value),
   );
-  return updateContainer(change, existing, { ...Object.fromEntries(added), add_tags: tags, info });
+  return draft.updateContainer(existing, { ...Object.fromEntries(added), add_tags: tags, info });
 }

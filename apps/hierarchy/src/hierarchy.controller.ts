@@ -14,8 +14,8 @@ export class HierarchyController {
   ) {}
 
   @EventPattern('file.staged')
-  onFileStaged({ run_id, unit_id }: EventData<'file.staged'>): Promise<void> {
-    return this.placer.placeUnit(run_id, unit_id);
+  onFileStaged({ run_id, unit_id, more_unit_ids = [] }: EventData<'file.staged'>): Promise<void> {
+    return this.placer.placeUnits(run_id, [unit_id, ...more_unit_ids]);
   }
 
   @EventPattern('file.outgrown')

@@ -1,20 +1,20 @@
-import { publish, publishSoon } from '@larmor/bus';
+import { groupBy } from '@larmor/concurrency';
 import { SiteSecret } from '@larmor/config';
-import { Problem, type ImportOptions } from '@larmor/contracts';
+import type { ImportOptions } from '@larmor/contracts';
 import { Database, type Queries } from '@larmor/db';
-import { HierarchyChange } from '@larmor/hierarchy';
-import { abandonImport, hasPendingImportItems, STILL_PENDING, updateItems } from '@larmor/imports';
-import type { StagedPlacement } from '@larmor/intake';
+import { HierarchyChange, HierarchyDraft } from '@larmor/hierarchy';
+import { abandonImport, recordFiled, stagedFilesOf, type StagedFileRow } from '@larmor/imports';
 import { announceToRules } from '@larmor/jobs';
-import { lockRun, type RunRow } from '@larmor/runs';
+import { lockRun, shareRun, type RunRow } from '@larmor/runs';
 import { BlobStore } from '@larmor/storage';
 import { Injectable } from '@nestjs/common';
-import type { Arrival, StagedItem } from './arrival';
-import { placeFiles } from './place-files';
-import { placeSeries, RepackNeeded } from './place-series';
-import { repack, type Repacked } from './repack';
+import type { Arrival, Placed } from './arrival';
+import { soughtBy } from './destination';
+import { placeFile } from './place-file';
+import { placeSeries } from './place-series';
+import { repack, type Repacked, type RepackOrder } from './repack';
 
-const MAX_REPACKS = 8;
+const MOST_FRUITLESS_REPACKS = 8;
 
 @Injectable()
 export class PlaceService {
@@ -24,81 +24,67 @@ export class PlaceService {
     private readonly secret: SiteSecret,
   ) {}
 
-  /** Places all of a unit's staged files in one transaction, which is tried again once any zip that it needs is made. */
-  async placeUnit(runId: string, unitId: string): Promise<void> {
-    const made: Repacked[] = [];
-    for (;;) {
-      const unused = new Set(made);
-      try {
-        await this.db.inTransaction((tx) => this.placeAll(tx, runId, unitId, unused));
-        for (const { blob } of unused) await this.blobs.delete(blob.key);
-        return;
-      } catch (error) {
-        if (!(error instanceof RepackNeeded) || made.length === MAX_REPACKS) throw error;
-        made.push(await repack(this.blobs, error.order));
+  /** Places the units' staged files in one transaction. Those that need a new zip follow in another, once it is made. */
+  async placeUnits(runId: string, unitIds: string[]): Promise<void> {
+    const ready = new Set<Repacked>();
+    for (let fruitless = 0; fruitless <= MOST_FRUITLESS_REPACKS;) {
+      const made = ready.size;
+      const orders = await this.db.inTransaction((tx) => this.placeAll(tx, runId, unitIds, ready));
+      fruitless = ready.size < made ? 0 : fruitless + 1;
+      for (const { blob } of ready) await this.blobs.delete(blob.key);
+      ready.clear();
+      if (orders === 'project-deleted')
+        return this.db.inTransaction(async (tx) => abandonImport(tx, await lockRun(tx, runId), orders));
+      if (orders.length === 0) return;
+      for (const order of orders) ready.add(await repack(this.blobs, order));
+    }
+    throw new Error('The series kept changing while its zip was being rewritten.');
+  }
+
+  private async placeAll(
+    tx: Queries,
+    runId: string,
+    unitIds: string[],
+    ready: Set<Repacked>,
+  ): Promise<RepackOrder[] | 'project-deleted'> {
+    const run = await shareRun(tx, runId);
+    const change = await HierarchyChange.beginIfLive(tx, run.projectId);
+    if (!change) return 'project-deleted';
+    const files = await stagedFilesOf(tx, unitIds);
+    const shared = await HierarchyDraft.read(change, soughtBy(files));
+
+    const filed: (Placed & { staged: StagedFileRow })[] = [];
+    // By the zip that they start from. A second order for one would be out of date as soon as the first was used.
+    const orders = new Map<string, RepackOrder>();
+    for (const ofUnit of groupBy(files, ({ unitId }) => unitId).values()) {
+      // A dry run takes the very same steps and saves none. Its outcome must not depend on which units came together.
+      const draft = run.dryRun ? shared.asRead() : shared;
+      for (const staged of ofUnit) {
+        const arrival = this.arrivalOf(draft, run, staged);
+        const placed = staged.placement.series ? placeSeries(arrival, ready) : placeFile(arrival);
+        if ('order' in placed) orders.set(placed.order.storedKey ?? staged.id, placed.order);
+        else filed.push({ ...placed, staged, isAdopted: placed.isAdopted && !run.dryRun });
       }
     }
-  }
-
-  private async placeAll(tx: Queries, runId: string, unitId: string, ready: Set<Repacked>): Promise<void> {
-    const run = await lockRun(tx, runId);
-    const change = await HierarchyChange.begin(tx, run.projectId).catch(ifDeleted);
-    if (!change) return abandonImport(tx, run, 'project-deleted');
-
-    // A dry run takes the very same steps, and then undoes them.
-    if (run.dryRun) await tx.$executeRaw`SAVEPOINT dry_run`;
-    const arrivals = await this.arrivalsOf(change, run, unitId);
-    const updates = [await placeFiles(arrivals.filter(({ placement }) => !placement.series))];
-    for (const arrival of arrivals)
-      if (arrival.placement.series) updates.push(await placeSeries(arrival, ready));
+    await shared.save();
     await announceToRules(change);
-    if (run.dryRun) await tx.$executeRaw`ROLLBACK TO SAVEPOINT dry_run`;
-    const adopted = arrivals.flatMap(({ staged, isAdopted }) => (isAdopted && !run.dryRun ? staged.id : []));
-    await updateItems(tx, updates.flat(), adopted);
-    // Their blobs now belong to file versions, so the rows go before anything takes them for leftovers.
-    await tx.$executeRaw`DELETE FROM staged_file WHERE id = ANY (${adopted}::uuid[])`;
-    // Its handler looks at every upload of the run, which is too much to do for each series.
-    await ((await hasPendingImportItems(tx, run.id)) ? publishSoon : publish)(tx, 'import.advanced', {
-      run_id: runId,
-    });
-  }
-
-  private async arrivalsOf(change: HierarchyChange, run: RunRow, unitId: string): Promise<Arrival[]> {
-    const itemsByFile = await stagedItems(change.tx, unitId);
-    const rows = await change.tx.stagedFile.findMany({ where: { id: { in: [...itemsByFile.keys()] } } });
-    const strategy = (run.options as ImportOptions).conflict_strategy;
-    const arrivals = rows.map((staged) => {
-      const placement = staged.placement as unknown as StagedPlacement;
-      const arrivalKey = this.secret.keyedHash(run.projectId, 'label', placement.subject?.label ?? '');
-      return {
-        change,
+    if (filed.length > 0 || orders.size === 0)
+      await recordFiled(
+        tx,
         run,
-        staged,
-        placement,
-        arrivalKey,
-        strategy,
-        items: itemsByFile.get(staged.id) ?? [],
-      };
-    });
-    // In the source's order, so that of two files with one name the same one wins each time.
-    return arrivals.sort((a, b) => (a.items[0]?.id ?? 0) - (b.items[0]?.id ?? 0));
+        filed,
+        filed.flatMap(({ updates }) => updates),
+      );
+    return [...orders.values()];
   }
-}
 
-async function stagedItems(tx: Queries, unitId: string): Promise<Map<string, StagedItem[]>> {
-  const items = await tx.$queryRaw<StagedItem[]>`
-    SELECT id::float8, "stagedFileId", accepted, source, member FROM import_item
-    WHERE "unitId" = ${unitId}::uuid AND ${STILL_PENDING} AND "stagedFileId" IS NOT NULL
-    ORDER BY (member->>'offset')::bigint, import_item.id`;
-  const byFile = new Map<string, StagedItem[]>();
-  for (const item of items) {
-    if (!byFile.has(item.stagedFileId)) byFile.set(item.stagedFileId, []);
-    byFile.get(item.stagedFileId)?.push(item);
+  private arrivalOf(draft: HierarchyDraft, run: RunRow, staged: StagedFileRow): Arrival {
+    const { placement } = staged;
+    return {
+      ...{ draft, run, staged, placement },
+      arrivalKey: this.secret.keyedHash(run.projectId, 'label', placement.subject?.label ?? ''),
+      strategy: (run.options as ImportOptions).conflict_strategy,
+      items: staged.items.filter(({ status }) => status === 'pending'),
+    };
   }
-  return byFile;
-}
-
-function ifDeleted(error: unknown): undefined {
-  if (!(error instanceof Problem)) throw error;
-  return undefined;
 }

@@ -1,19 +1,13 @@
 // Decides, instance by instance, what a series zip holds once new instances have arrived.
 import type { ConflictStrategy } from '@larmor/contracts';
+import type { Instance } from '@larmor/hierarchy';
 import type { ItemUpdate } from '@larmor/imports';
-import { DUPLICATE, type StoredUids } from '@larmor/intake';
+import { DUPLICATE } from '@larmor/intake';
 import { verdictOnConflict, type Conflict, type StagedItem } from './arrival';
 
 /** An instance, and where its bytes are now. */
-export interface Member extends Partial<StoredUids> {
-  sopKey: string;
-  contentHash: string;
-  name: string;
-  number: number | null;
-  offset: number;
-  size: number;
-  crc: number;
-  /** Set for an arriving instance, whose bytes are in the staged zip. */
+export interface Member extends Instance {
+  /** Set if it is arriving, and so lies in the staged zip and not in the stored one. */
   item?: StagedItem;
 }
 
@@ -33,6 +27,7 @@ export interface SeriesPlan {
   refused: ItemUpdate[];
 }
 
+const NO_UIDS = { seriesUid: null, uid: null, sopClass: null };
 const SUPERSEDED = {
   status: 'skipped',
   code: 'superseded',
@@ -65,7 +60,7 @@ export function planSeries(
       continue;
     }
     if (rival?.item) refused.push({ id: rival.item.id, ...SUPERSEDED });
-    members.set(sopKey, { sopKey, contentHash, name, number, offset, size, crc, ...uids, item });
+    members.set(sopKey, { sopKey, contentHash, name, number, offset, size, crc, ...NO_UIDS, ...uids, item });
   }
   const last = Number.MAX_SAFE_INTEGER;
   return { members: [...members.values()].sort((a, b) => (a.number ?? last) - (b.number ?? last)), refused };

@@ -1,13 +1,10 @@
-import { publish } from '@larmor/bus';
 import { SiteSecret } from '@larmor/config';
 import type { ImportOptions } from '@larmor/contracts';
-import { asJson, Database } from '@larmor/db';
-import { abandonImport, sealImport } from '@larmor/imports';
-import { lockRun } from '@larmor/runs';
+import { Database } from '@larmor/db';
+import { abandonImport, addListing, countUploads, sealImport, type ListedFile } from '@larmor/imports';
+import { getRun, lockRun, noteListedUpTo } from '@larmor/runs';
 import { isLastingFault, openPlace, storagePlaceOf } from '@larmor/storages';
 import { Injectable } from '@nestjs/common';
-import { randomUUID } from 'node:crypto';
-import type { ListedFile } from './scan/scan-task';
 
 const BATCH = { files: 500, bytes: 256 * 1024 * 1024 };
 
@@ -20,11 +17,11 @@ export class ListService {
   ) {}
 
   async listStorage(runId: string): Promise<void> {
-    const run = await this.db.run.findUniqueOrThrow({ where: { id: runId }, include: { storage: true } });
+    const run = await getRun(this.db, runId);
     const place = await storagePlaceOf(this.db, run);
     if (run.status !== 'pending' || !place) return;
-    const { _sum } = await this.db.upload.aggregate({ where: { runId }, _sum: { fileCount: true } });
-    let room = ((run.options as ImportOptions).limit ?? Infinity) - (_sum.fileCount ?? 0);
+    const { listedFiles } = await countUploads(this.db, runId);
+    let room = ((run.options as ImportOptions).limit ?? Infinity) - listedFiles;
     let [after, batch, bytes]: [string | null, ListedFile[], number] = [run.listedUpTo, [], 0];
 
     try {
@@ -55,14 +52,8 @@ export class ListService {
     return this.db.inTransaction(async (tx) => {
       const run = await lockRun(tx, runId);
       if (run.status !== 'pending' || run.listedUpTo !== after) return false;
-      const id = randomUUID();
-      await tx.upload.createMany({
-        data: { id, runId, size: 0, hash: '', listing: asJson(files), fileCount: files.length },
-      });
-      await publish(tx, 'import.uploaded', { run_id: runId, upload_id: id });
-      await (isLast
-        ? sealImport(tx, run)
-        : tx.run.updateMany({ where: { id: runId }, data: { listedUpTo: files.at(-1)?.path } }));
+      await addListing(tx, runId, files);
+      await (isLast ? sealImport(tx, run) : noteListedUpTo(tx, runId, files.at(-1)?.path));
       return true;
     });
   }

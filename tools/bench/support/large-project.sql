@@ -4,7 +4,6 @@
 ALTER TABLE container ENABLE ALWAYS TRIGGER containers_inserted;
 ALTER TABLE file ENABLE ALWAYS TRIGGER files_inserted;
 ALTER TABLE search_entry ENABLE ALWAYS TRIGGER entries_inserted;
-ALTER TABLE import_item ENABLE ALWAYS TRIGGER items_inserted;
 ALTER TABLE export_item ENABLE ALWAYS TRIGGER items_inserted;
 CREATE SCHEMA seed;
 CREATE FUNCTION seed.random_id(kind text, n int) RETURNS uuid IMMUTABLE RETURN md5(kind || n::text)::uuid;
@@ -44,14 +43,14 @@ INSERT INTO file (id, "projectId", "parentId", name, type, mimetype, modality, c
   FROM seed.file f JOIN seed.template USING (number);
 
 -- # series: twenty studies are PET
-INSERT INTO dicom_series ("fileId", "seriesUid", "studyUid", "projectId", version, instances, attributes)
-  SELECT seed.timed_id(1, n * 5), series, study, :project, 1, 1, attributes || jsonb_build_object(
+INSERT INTO dicom_series ("fileId", "seriesUid", ordinal, "studyUid", "projectId", version, instances, attributes)
+  SELECT seed.timed_id(1, n * 5), series, 1, study, :project, 1, 1, attributes || jsonb_build_object(
     'StudyInstanceUID', study, 'SeriesInstanceUID', series, 'PatientID', patient, 'PatientName', upper(patient),
     'StudyDate', to_char(day, 'YYYYMMDD'), 'AccessionNumber', left(md5(study), 12),
     'Modality', CASE WHEN n % (:files / 100) = 0 THEN 'PT' ELSE attributes->>'Modality' END)
   FROM seed.acquisition JOIN seed.template USING (number);
-INSERT INTO instance ("fileId", "sopKey", "contentHash", name, number, "offset", size, crc, "seriesUid", uid, "sopClass")
-  SELECT seed.timed_id(1, n * 5), series, "contentHash", instance.name, 1, "offset", instance.size, crc, series, series || '.1', "sopClass"
+INSERT INTO instance ("fileId", "sopKey", "contentHash", "nameAfterUid", number, "offset", size, crc, "seriesOrdinal", uid, "sopClass")
+  SELECT seed.timed_id(1, n * 5), series::bytea, "contentHash", '.dcm', 1, "offset", instance.size, crc, 1, series || '.1', "sopClass"
   FROM instance JOIN file ON file.id = "fileId" JOIN seed.template USING ("blobKey") JOIN seed.acquisition a ON a.number = template.number
   WHERE file."projectId" <> :project;
 
@@ -80,9 +79,15 @@ INSERT INTO revision ("nodeId", number, "scopeId", kind, "parentId", name, data,
 INSERT INTO run (id, kind, "projectId", "ownerId", label, status, options, "finishedAt")
   SELECT seed.timed_id(3, n), CASE n % 2 WHEN 0 THEN 'import' ELSE 'export' END::run_kind, :project, (TABLE seed.admin),
     'Run ' || n, 'completed', (SELECT options FROM run LIMIT 1), now() FROM generate_series(0, :files / 100 + 1) n;
-INSERT INTO import_item ("runId", path, size, "modifiedAt", status, code, "offset", "fileId")
-  SELECT seed.timed_id(3, :files / 100), patient || '/' || name, 1000, now(), CASE WHEN n % (:files / 20) = 5 THEN 'failed' ELSE 'done' END::item_status,
-    CASE WHEN n % (:files / 20) = 5 THEN 'unreadable' END, 0, id FROM seed.file;
+INSERT INTO import_report ("runId", "firstItem", "lastItem", status, count, outcomes)
+  SELECT seed.timed_id(3, :files / 100), min(n + 1), max(n + 1), status, count(*), json_agg(json_strip_nulls(json_build_object(
+    'code', CASE status WHEN 'failed' THEN 'unreadable' END, 'fileId', id,
+    'files', json_build_array(json_build_array(n + 1, patient || '/' || name, 1000, 0, '{}'::json)))))
+  FROM seed.file, LATERAL (SELECT CASE WHEN n % (:files / 20) = 5 THEN 'failed' ELSE 'done' END::item_status) outcome (status)
+  GROUP BY n / 100, status;
+INSERT INTO run_tally ("runId", status, code, count, bytes)
+  SELECT "runId", status, CASE status WHEN 'failed' THEN 'unreadable' END, sum(count), sum(count) * 1000
+  FROM import_report WHERE "runId" = seed.timed_id(3, :files / 100) GROUP BY 1, 2;
 INSERT INTO export_item ("runId", path, size, "modifiedAt", status, "fileId")
   SELECT seed.timed_id(3, :files / 100 + 1), patient || '/' || name, 1000, now(),
     CASE WHEN n % (:files / 20) = 5 THEN 'failed' ELSE 'done' END::item_status, id FROM seed.file WHERE type = 'dicom';

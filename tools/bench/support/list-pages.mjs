@@ -121,7 +121,10 @@ export async function listPages({ db, get, project, template, files }) {
   ]) {
     const runs = newest('run', `${ofProject} AND kind = '${kind}'`);
     await addFirstAndDeep(`${kind}s`, 'member', `/${kind}s?limit=20`, runs, files / 200);
-    const report = `SELECT id::int FROM ${kind}_item WHERE "runId" = '${run}' ORDER BY ${kind}_item.id`;
+    const report =
+      kind === 'import'
+        ? `SELECT generate_series(1, ${items})`
+        : `SELECT id::int FROM export_item WHERE "runId" = '${run}' ORDER BY export_item.id`;
     await addFirstAndDeep(`an ${kind}'s report`, 'admin', `/${kind}s/${run}/items?limit=100`, report, items);
     add(`an ${kind}'s failures`, 'admin', `/${kind}s/${run}/items?status=failed`, 20);
     add(`an ${kind}'s counts`, 'member', `/${kind}s/${run}`, undefined, (_, { counts }) =>

@@ -11,6 +11,7 @@ import {
 } from '@larmor/contracts';
 import { Database, mapPage } from '@larmor/db';
 import { visibleProjectIds } from '@larmor/hierarchy';
+import { holdingImports } from '@larmor/imports';
 import { countHeldTransfers } from '@larmor/pacs';
 import { markRunUnstuck, unfinishedRuns } from '@larmor/runs';
 import { BlobStore } from '@larmor/storage';
@@ -32,9 +33,10 @@ export class AdminService {
       user: toUser(caller),
       projects: projectIds.length,
       active_runs: (await unfinishedRuns(this.db, projectIds)).length,
-      held_items: await this.db.importItem.count({
-        where: { status: 'held', run: { projectId: { in: projectIds }, dryRun: false } },
-      }),
+      held_items: (await holdingImports(this.db)).reduce(
+        (sum, { projectId, held }) => sum + (projectIds.includes(projectId) ? held : 0),
+        0,
+      ),
       held_transfers: caller.siteAdmin ? await countHeldTransfers(this.db) : null,
       parked_events: caller.siteAdmin ? await countParkedEvents(this.db) : null,
     };

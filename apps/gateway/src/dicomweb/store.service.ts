@@ -2,7 +2,6 @@ import { inParallel } from '@larmor/concurrency';
 import { SiteConfig } from '@larmor/config';
 import { API_PREFIX, badRequest, DICOM_JSON, Problem } from '@larmor/contracts';
 import { Database } from '@larmor/db';
-import type { DicomScope } from '@larmor/hierarchy';
 import { DicomError, readDicomUpTo } from '@larmor/dicom';
 import {
   MultipartError,
@@ -11,23 +10,25 @@ import {
   stringifyDicomJson,
   type Part,
 } from '@larmor/dicom-net';
+import { seriesIn, type DicomScope } from '@larmor/hierarchy';
 import {
   abandonImport,
   addPack,
+  listImportItems,
   openReceipt,
   packedSource,
   packFiles,
   sealImport,
   type Pack,
 } from '@larmor/imports';
-import { lockRun } from '@larmor/runs';
+import { recordJobImport } from '@larmor/jobs';
+import { getRun, lockRun } from '@larmor/runs';
 import { BlobStore, newIncomingKey } from '@larmor/storage';
 import { Injectable } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { AccessService } from '../access/access.service';
 import type { Caller } from '../access/caller';
-import { tieToCallingJob } from '../imports/job-import';
 import { requireJsonAccepted, urlOf } from './responses';
 import { storeOutcome, type SentInstance, type StoredItem } from './store-outcome';
 
@@ -63,7 +64,7 @@ export class StoreService {
       projectId: params.id,
       ownerId: caller.id,
     });
-    await tieToCallingJob(this.db, caller, id);
+    if (caller.job) await recordJobImport(this.db, caller.job.id, id);
     const sent = await this.receive(id, readMultipart(reply.request.raw, boundary), params.study).catch(
       async (error: Error) => {
         const refusal =
@@ -79,10 +80,7 @@ export class StoreService {
       },
     );
     await this.awaitEnd(id, reply);
-    const items = await this.db.$queryRaw<StoredItem[]>`
-      SELECT path, status, code, "studyUid" AS study, "seriesUid" AS series, member->'uids'->>'uid' AS instance
-      FROM import_item item LEFT JOIN dicom_series ON dicom_series."fileId" = item."fileId" AND "seriesUid" = member->'uids'->>'seriesUid'
-      WHERE "runId" = ${id}::uuid ORDER BY item.id`;
+    const items = await this.storedItems(id);
     const { status, body } = storeOutcome(items, sent, (scope) =>
       urlOf(this.config, reply, { ...scope, id: params.id }),
     );
@@ -120,6 +118,20 @@ export class StoreService {
     return sent;
   }
 
+  private async storedItems(runId: string): Promise<StoredItem[]> {
+    const items = await listImportItems(this.db, await getRun(this.db, runId), { limit: MOST_PARTS });
+    const series = await seriesIn(this.db, [...new Set(items.flatMap(({ fileId }) => fileId ?? []))]);
+    const studies = new Map(series.map(({ fileId, seriesUid, studyUid }) => [fileId + seriesUid, studyUid]));
+    return items.map(({ path, status, code = null, fileId, uids }) => ({
+      ...{ path, status, code },
+      ...(uids && {
+        study: studies.get(fileId + uids.seriesUid),
+        series: uids.seriesUid,
+        instance: uids.uid,
+      }),
+    }));
+  }
+
   private identify({ blob, files }: Pack, sent: Map<string, SentInstance>, study?: string): Promise<void> {
     return inParallel(files, READS_AT_ONCE, async (file) => {
       try {
@@ -138,10 +150,7 @@ export class StoreService {
   /** Success is never claimed before it is known, since the client may then delete its copy. */
   private async awaitEnd(id: string, reply: FastifyReply): Promise<void> {
     for (const started = Date.now(); Date.now() - started < WAIT_MS && !reply.raw.destroyed;) {
-      const { finishedAt, error } = await this.db.run.findUniqueOrThrow({
-        where: { id },
-        select: { finishedAt: true, error: true },
-      });
+      const { finishedAt, error } = await getRun(this.db, id);
       if (finishedAt) return;
       if (error) break;
       await sleep(Math.min(1000, 20 + (Date.now() - started) / 20));

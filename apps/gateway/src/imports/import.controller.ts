@@ -3,16 +3,12 @@ import { Controller, Req, Res } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { Endpoint, Input, type Call } from '../http/endpoint';
 import { bodyOf } from '../http/request-body';
-import { HeldService } from './held.service';
 import { ImportService } from './import.service';
 import { sendReport } from '../runs/report';
 
 @Controller()
 export class ImportController {
-  constructor(
-    private readonly imports: ImportService,
-    private readonly held: HeldService,
-  ) {}
+  constructor(private readonly imports: ImportService) {}
 
   @Endpoint('createImport')
   createImport(@Input() { caller, body }: Call<'createImport'>): Promise<Import> {
@@ -66,6 +62,6 @@ export class ImportController {
   resolveHeldItems(
     @Input() { caller, params, body }: Call<'resolveHeldItems'>,
   ): Promise<{ resolved: number }> {
-    return this.held.resolve(caller, params.id, body);
+    return this.imports.resolveHeld(caller, params.id, body);
   }
 }

@@ -1,7 +1,7 @@
-import { publish } from '@larmor/bus';
 import {
   badRequest,
   conflict,
+  type HeldDecision,
   type Import,
   type ImportItem,
   type ImportOptions,
@@ -10,19 +10,28 @@ import {
   type Page,
   type ProjectQuery,
 } from '@larmor/contracts';
-import { Database } from '@larmor/db';
-import { sealImport, type ImportItemRow } from '@larmor/imports';
-import { ImportRules, type ItemDetails } from '@larmor/intake';
-import { profileInForce } from '@larmor/profiles';
+import { BY_SERIAL, Database, mapPage, readCursor, toPage } from '@larmor/db';
+import {
+  addTar,
+  countUploads,
+  findUpload,
+  listImportItems,
+  openImport,
+  resolveHeld,
+  sealImport,
+  type ReportedItem,
+} from '@larmor/imports';
+import { recordJobImport } from '@larmor/jobs';
+import { ImportRules } from '@larmor/intake';
+import { findProfile, profileInForce } from '@larmor/profiles';
 import { lockRun, type RunRow } from '@larmor/runs';
 import { BlobStore, newIncomingKey, type Content } from '@larmor/storage';
 import { Injectable } from '@nestjs/common';
 import { AccessService } from '../access/access.service';
 import type { Caller } from '../access/caller';
-import { BY_SERIAL } from '../http/paging';
+import { requirePermission } from '../access/permissions';
 import { StorageService } from '../storages/storage.service';
-import { tieToCallingJob } from './job-import';
-import { generatedLabel, requireUsable, RunService, toRunItem } from '../runs/run.service';
+import { generatedLabel, requireUsable, RunService } from '../runs/run.service';
 
 const CLOSED = 'This import takes no more uploads: it has been sealed, has ended, or reads a storage.';
 
@@ -54,11 +63,8 @@ export class ImportService {
 
     const run = await this.db.inTransaction(async (tx) => {
       const settings = { label, description, options, storageId, deidProfileId, dryRun: options.dry_run };
-      const created = await tx.run.create({
-        data: { kind: 'import', projectId, ownerId: caller.id, ...settings },
-      });
-      await tieToCallingJob(tx, caller, created.id);
-      if (storageId) await publish(tx, 'import.requested', { run_id: created.id });
+      const created = await openImport(tx, { projectId, ownerId: caller.id, ...settings });
+      if (caller.job) await recordJobImport(tx, caller.job.id, created.id);
       return created;
     });
     return this.describe(run);
@@ -80,15 +86,12 @@ export class ImportService {
 
     const outcome = await this.db.inTransaction(async (tx) => {
       if ((await lockRun(tx, runId)).status !== 'pending') return conflict(CLOSED);
-      const earlier = await tx.upload.findUnique({ where: { id } });
+      const earlier = await findUpload(tx, id);
       if (earlier)
         return earlier.runId === runId && earlier.hash === blob.sha256
           ? 'repeated'
           : conflict('Another upload has this id.');
-      await tx.upload.createMany({
-        data: { id, runId, blobKey: blob.key, size: blob.size, hash: blob.sha256 },
-      });
-      await publish(tx, 'import.uploaded', { run_id: runId, upload_id: id });
+      await addTar(tx, runId, id, blob);
       return 'stored';
     });
     if (outcome !== 'stored') await this.blobs.delete(blob.key);
@@ -105,29 +108,55 @@ export class ImportService {
     return this.describe(await this.runs.cancel(await this.runs.owned(caller, 'import data', 'import', id)));
   }
 
+  async resolveHeld(caller: Caller, runId: string, decision: HeldDecision): Promise<{ resolved: number }> {
+    const { dryRun, project } = await this.runs.owned(caller, 'import data', 'import', runId);
+    if (dryRun) throw conflict('A dry run keeps nothing to accept or reject.');
+    const requireRelease = (): void => requirePermission(caller, 'release data that a profile held', project);
+    return {
+      resolved: await this.db.inTransaction((tx) => resolveHeld(tx, runId, decision, requireRelease)),
+    };
+  }
+
   async listItems(caller: Caller, runId: string, query: ItemQuery): Promise<Page<ImportItem>> {
     const run = await this.runs.owned(caller, 'read data', 'import', runId);
-    const rows = await this.runs.items<ImportItemRow>(run, query);
-    return BY_SERIAL.page(rows, query, (row) => ({
-      ...toRunItem(row),
-      destination: row.destination,
-      branch: row.branch,
-      ref: (row.details as ItemDetails | null)?.ref ?? null,
-    }));
+    const [after] = query.cursor ? (readCursor(BY_SERIAL.key, query.cursor) as number[]) : [];
+    const items = await listImportItems(this.db, run, {
+      after,
+      limit: query.limit + 1,
+      status: query.status,
+    });
+    return mapPage(
+      toPage(items, query, ({ id }) => [id]),
+      toImportItem,
+    );
   }
 
   private async describe(run: RunRow): Promise<Import> {
-    const select = { id: true, name: true, version: true };
     // Before the counts, so that zero here means that they are whole.
-    const unread_uploads = await this.db.upload.count({ where: { runId: run.id, scannedAt: null } });
+    const { unscanned } = await countUploads(this.db, run.id);
+    const profile = run.deidProfileId && (await findProfile(this.db, run.deidProfileId));
     return {
       ...(await this.runs.summarise(run)),
       options: run.options as ImportOptions,
       via: run.via as Import['via'],
-      unread_uploads,
-      deid_profile: run.deidProfileId
-        ? await this.db.deidProfile.findUnique({ where: { id: run.deidProfileId }, select })
-        : null,
+      unread_uploads: unscanned,
+      deid_profile: profile ? { id: profile.id, name: profile.name, version: profile.version } : null,
     };
   }
+}
+
+function toImportItem({ id, path, size, modified, status, ...item }: ReportedItem): ImportItem {
+  const {
+    code = null,
+    reason = null,
+    warnings = [],
+    fileId = null,
+    destination = null,
+    branch = [],
+    ref = null,
+  } = item;
+  return {
+    ...{ id, path, size, modified: new Date(modified).toISOString(), status, code, reason, warnings },
+    ...{ file_id: fileId, destination, branch, ref },
+  };
 }

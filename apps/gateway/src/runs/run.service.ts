@@ -1,24 +1,23 @@
 import {
   badRequest,
   notFound,
-  type ItemQuery,
   type ItemStatus,
   type Page,
   type ProjectQuery,
   type Run,
   type RunItem,
 } from '@larmor/contracts';
-import { Database, Prisma } from '@larmor/db';
+import { Database } from '@larmor/db';
 import { abandonExport, type ExportItemRow } from '@larmor/exports';
-import type { ContainerRow } from '@larmor/hierarchy';
-import { abandonImport, type ImportItemRow } from '@larmor/imports';
+import { findContainer, type ContainerRow } from '@larmor/hierarchy';
+import { abandonImport } from '@larmor/imports';
+import { isImportOfJob } from '@larmor/jobs';
 import { PatternError } from '@larmor/patterns';
-import { lockRun, type RunRow } from '@larmor/runs';
+import { countOutcomes, countWarnings, findRun, getRun, listRuns, lockRun, type RunRow } from '@larmor/runs';
 import { Injectable } from '@nestjs/common';
 import { AccessService } from '../access/access.service';
 import type { Caller } from '../access/caller';
 import { may, ownsInPerson, requirePermission, type Permission } from '../access/permissions';
-import { BY_SERIAL, NEWEST_FIRST, within } from '../http/paging';
 
 type Kind = 'import' | 'export';
 export type ProjectRun = RunRow & { project: ContainerRow };
@@ -35,9 +34,10 @@ export class RunService {
 
   /** Any member of the project may see a run's progress. */
   async visible(caller: Caller, kind: Kind, id: string): Promise<ProjectRun> {
-    const run = await this.db.run.findFirst({ where: { id, kind }, include: { project: true } });
-    if (!run || !may(caller, 'read data', run.project)) throw notFound(`There is no ${kind} with id ${id}.`);
-    return run;
+    const run = await findRun(this.db, id);
+    const project = run?.kind === kind && (await findContainer(this.db, run.projectId));
+    if (!project || !may(caller, 'read data', project)) throw notFound(`There is no ${kind} with id ${id}.`);
+    return { ...run, project };
   }
 
   /** Only its owner and the project's admins may steer a run or read its report, which holds source paths. */
@@ -51,9 +51,7 @@ export class RunService {
 
   private async isOwn(caller: Caller, run: RunRow): Promise<boolean> {
     if (run.kind === 'export') return run.ownerId === caller.id;
-    return caller.job
-      ? (await this.db.jobImport.count({ where: { runId: run.id, jobId: caller.job.id } })) > 0
-      : ownsInPerson(caller, run);
+    return caller.job ? isImportOfJob(this.db, caller.job.id, run.id) : ownsInPerson(caller, run);
   }
 
   async list<T>(
@@ -62,16 +60,7 @@ export class RunService {
     query: ProjectQuery,
     describe: (run: RunRow) => Promise<T>,
   ): Promise<Page<T>> {
-    const where = {
-      kind,
-      dryRun: false,
-      projectId: { in: await this.access.projectIds(caller, query.project) },
-    };
-    const page = NEWEST_FIRST.page(
-      await this.db.run.findMany(within(NEWEST_FIRST.slice(query), where)),
-      query,
-      (run) => run,
-    );
+    const page = await listRuns(this.db, kind, await this.access.projectIds(caller, query.project), query);
     const items: T[] = [];
     for (const run of page.items) items.push(await describe(run));
     return { ...page, items };
@@ -80,31 +69,13 @@ export class RunService {
   async cancel({ id, kind }: RunRow): Promise<RunRow> {
     const abandon = kind === 'import' ? abandonImport : abandonExport;
     await this.db.inTransaction(async (tx) => abandon(tx, await lockRun(tx, id), 'cancelled'));
-    return this.db.run.findUniqueOrThrow({ where: { id } });
+    return getRun(this.db, id);
   }
 
-  /** A page's worth of a run's items, and one more. In SQL, for the same reason as `hasPendingImportItems`. */
-  items<Row>({ id, kind }: RunRow, query: ItemQuery): Promise<Row[]> {
-    const { where, take } = BY_SERIAL.slice(query);
-    const ofStatus = query.status ? Prisma.sql`AND status = ${query.status}::item_status` : Prisma.empty;
-    return this.db.$queryRaw<Row[]>`
-      SELECT * FROM ${Prisma.raw(`${kind}_item`)} WHERE "runId" = ${id}::uuid AND id > ${where.id?.gt ?? 0}::bigint ${ofStatus}
-      ORDER BY id LIMIT ${take}`;
-  }
-
-  /** Triggers count every change to the items, so the counts always add up. */
+  /** Every change to the items is counted, so the counts always add up. */
   async summarise(run: RunRow): Promise<Run> {
-    const groups = await this.db.$queryRaw<
-      { status: ItemStatus; code: string | null; count: number; bytes: number }[]
-    >`
-      SELECT status, code, sum(count)::int AS count, sum(bytes)::float8 AS bytes FROM run_tally
-      WHERE "runId" = ${run.id}::uuid AND warning IS NULL GROUP BY 1, 2 HAVING sum(count) > 0 ORDER BY 1, 2`;
-    const warnings = !run.finishedAt
-      ? []
-      : await this.db.$queryRaw<Run['warnings']>`
-          SELECT warning AS message, sum(count)::int AS count FROM run_tally
-          WHERE "runId" = ${run.id}::uuid AND warning IS NOT NULL
-          GROUP BY 1 HAVING sum(count) > 0 ORDER BY 2 DESC, 1 LIMIT ${MOST_WARNINGS}`;
+    const groups = await countOutcomes(this.db, [run.id]);
+    const warnings = run.finishedAt ? await countWarnings(this.db, run.id, MOST_WARNINGS) : [];
     const sum = (measure: 'count' | 'bytes', status?: ItemStatus): number =>
       groups.reduce((total, group) => total + (!status || group.status === status ? group[measure] : 0), 0);
     const count = (status?: ItemStatus): number => sum('count', status);
@@ -156,7 +127,7 @@ export function toRunItem({
   reason,
   warnings,
   fileId,
-}: ImportItemRow | ExportItemRow): RunItem {
+}: ExportItemRow): RunItem {
   return {
     id: Number(id),
     path,

@@ -11,6 +11,7 @@ import {
 import { abandonPlaces } from '@larmor/datasets';
 import { Database, mapPage } from '@larmor/db';
 import { lineagesOf, toPlace, type ContainerRow } from '@larmor/hierarchy';
+import { holdingImports } from '@larmor/imports';
 import { unfinishedRuns } from '@larmor/runs';
 import {
   checkStorage,
@@ -59,10 +60,10 @@ export class StorageService {
   }
 
   async remove(id: string): Promise<void> {
-    const holdsItems = { some: { status: 'held' as const, stagedFileId: null } };
-    const run =
-      (await unfinishedRuns(this.db)).find(({ storageId }) => storageId === id.toLowerCase()) ??
-      (await this.db.run.findFirst({ where: { storageId: id, dryRun: false, importItems: holdsItems } }));
+    const holding = (await holdingImports(this.db)).filter(({ holdsRaw }) => holdsRaw);
+    const run = [...(await unfinishedRuns(this.db)), ...holding].find(
+      ({ storageId }) => storageId === id.toLowerCase(),
+    );
     if (run)
       throw conflict(
         `The ${run.kind} ${run.id} still needs this storage. Cancel it, or resolve what it holds.`,

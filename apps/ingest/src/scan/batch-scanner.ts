@@ -17,8 +17,9 @@ import {
 import type { BlobInfo } from '@larmor/storage';
 import { isLastingFault } from '@larmor/storages';
 import type { ThreadContext } from '@larmor/threads';
+import type { ScannedItem, ScanResult } from '@larmor/imports';
 import { batchKeys, type BatchKeys } from './batch-keys';
-import type { Classification, ScannedItem, ScanResult, ScanTask } from './scan-task';
+import type { Classification, ScanTask } from './scan-task';
 import { storeMembers } from './store-members';
 
 /** Makes an item of each source file in one batch. */

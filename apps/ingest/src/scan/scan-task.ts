@@ -1,12 +1,7 @@
 import type { ImportOptions } from '@larmor/contracts';
 import type { InstanceSource, ItemDetails, PackedFile, Verdict } from '@larmor/intake';
-import type { BlobInfo } from '@larmor/storage';
+import type { ListedFile } from '@larmor/imports';
 import type { StoragePlace } from '@larmor/storages';
-
-export type ListedFile = { path: string } & (
-  | { size: number; modified: string | Date; created?: string | Date; problem?: undefined }
-  | { problem: string; status: 'skipped' | 'failed' }
-);
 
 export interface ScanTask {
   runId: string;
@@ -22,20 +17,4 @@ export interface Classification extends Verdict {
   unitId?: string;
   source?: InstanceSource;
   details?: ItemDetails;
-}
-
-export interface ScannedItem extends Classification {
-  path: string;
-  size: number;
-  modifiedAt: Date;
-  /** Where its bytes start in the upload. */
-  offset: number;
-  warnings?: string[];
-}
-
-export interface ScanResult {
-  items: ScannedItem[];
-  matchedFilters: string[];
-  /** Further batches, made of the members of archives. */
-  unpacked: BlobInfo[];
 }

@@ -3,13 +3,13 @@ import { inParallel } from '@larmor/concurrency';
 import { ENTRY_NOTE, entryNoteSchema, LIMITS, type EntryNote } from '@larmor/contracts';
 import { FIRST_WINDOW_BYTES, withHead, type ByteSource } from '@larmor/dicom';
 import type { ExternalStorage } from '@larmor/external-storage';
-import { packedSource } from '@larmor/imports';
+import { packedSource, type ListedFile, type ScanResult } from '@larmor/imports';
 import type { PackedFile } from '@larmor/intake';
 import type { BlobStore } from '@larmor/storage';
 import { openPlace } from '@larmor/storages';
 import { threadContext } from '@larmor/threads';
 import { BatchScanner } from './batch-scanner';
-import type { ListedFile, ScanResult, ScanTask } from './scan-task';
+import type { ScanTask } from './scan-task';
 
 /** Enough for most headers. More is fetched when one is longer. */
 const STORAGE_HEAD_BYTES = 64 * 1024;

@@ -6,6 +6,8 @@ import { GEAR_EVENTS, GEAR_SUBSCRIPTIONS } from './gear.events';
 const id = z.uuid();
 const ofRun = z.object({ run_id: id });
 const ofUnit = ofRun.extend({ unit_id: id });
+/** Small units of an import go many to an event. */
+const ofUnits = ofUnit.extend({ more_unit_ids: z.array(id).optional() });
 
 export const EVENT_SCHEMAS = {
   /** An import's storage is to be listed. */
@@ -15,9 +17,9 @@ export const EVENT_SCHEMAS = {
   /** No more source files will come. */
   'import.sealed': ofRun,
   /** A series, or a batch of loose files, is whole and can be processed. */
-  'series.found': ofUnit,
+  'series.found': ofUnits,
   /** A unit's de-identified files are durable and can be placed. */
-  'file.staged': ofUnit,
+  'file.staged': ofUnits,
   /** Some of an import's items reached an outcome, so their raw bytes can go. */
   'import.advanced': ofRun,
   'import.completed': z.object({ project_id: id, import_id: id }),

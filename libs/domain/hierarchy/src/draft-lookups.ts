@@ -3,8 +3,9 @@ import { anyOf, type Queries } from '@larmor/db';
 import { sql, type Expression, type SqlBool } from 'kysely';
 import { selectFiles } from './file-lookups';
 import type { HierarchyChange } from './hierarchy-change';
+import { copiesOf, instancesOf, type Instance, type InstanceCopy } from './instance-lookups';
 import { findContainers } from './lookups';
-import type { ContainerRow, FileRow, InstanceRow } from './tables';
+import type { ContainerRow, FileRow } from './tables';
 
 export interface Sought {
   containerIds: string[];
@@ -21,9 +22,9 @@ export interface Found {
   containers: ContainerRow[];
   files: FileRow[];
   /** All of those in the files with a sought series key. */
-  members: InstanceRow[];
+  members: Map<string, Instance[]>;
   /** Those with a sought key, in any file that is not deleted. */
-  copies: Pick<InstanceRow, 'fileId' | 'sopKey' | 'contentHash'>[];
+  copies: InstanceCopy[];
 }
 
 export async function findSought({ tx, scope }: HierarchyChange, sought: Sought): Promise<Found> {
@@ -53,7 +54,7 @@ export async function findSought({ tx, scope }: HierarchyChange, sought: Sought)
   return {
     containers: [...containers.values()],
     files: [...files.values()],
-    members: await membersOf(
+    members: await instancesOf(
       tx,
       series.map(({ id }) => id),
     ),
@@ -77,24 +78,4 @@ async function labelledChildren(tx: Queries, parentIds: string[], labels: string
     .where('label', '=', anyOf(labels))
     .where('deletedAt', 'is', null);
   return children.orderBy(sql.join(namesake)).orderBy('createdAt').orderBy('id').execute();
-}
-
-async function membersOf(tx: Queries, fileIds: string[]): Promise<InstanceRow[]> {
-  if (fileIds.length === 0) return [];
-  return tx
-    .selectFrom('instance')
-    .selectAll()
-    .where('fileId', '=', anyOf(fileIds))
-    .orderBy('offset')
-    .execute();
-}
-
-/** Key by key. Given a join, Postgres starts from every live file until it has statistics of a new site. */
-async function copiesOf(tx: Queries, sopKeys: string[]): Promise<Found['copies']> {
-  if (sopKeys.length === 0) return [];
-  const { rows } = await sql<Found['copies'][number]>`
-    SELECT "fileId", "sopKey", "contentHash" FROM unnest(${sopKeys}::text[]) AS key,
-      LATERAL (SELECT * FROM instance WHERE "sopKey" = key OFFSET 0) instance
-    WHERE (SELECT "deletedAt" IS NULL FROM file WHERE id = "fileId")`.execute(tx);
-  return rows;
 }

@@ -5,10 +5,9 @@ import { saveContainers, saveSourceKeys } from './container-writes';
 import { findSought, type Found, type Sought } from './draft-lookups';
 import { saveVersions } from './file-writes';
 import type { HierarchyChange } from './hierarchy-change';
-import { deleteInstancesOf, saveSeries, type Instance, type SeriesContent } from './instance-writes';
+import type { Instance, InstanceCopy } from './instance-lookups';
+import { deleteInstancesOf, saveSeries, type SeriesContent } from './instance-writes';
 import type { ContainerRow, FileRow } from './tables';
-
-type Copy = Found['copies'][number];
 
 /** Rows by any of the keys that they have now, oldest first. */
 class Rows<Row extends { id: string; createdAt: Date }> {
@@ -44,8 +43,7 @@ class Rows<Row extends { id: string; createdAt: Date }> {
 export class HierarchyDraft {
   private readonly containers: Rows<ContainerRow>;
   private readonly files: Rows<FileRow>;
-  private readonly storedMembers: Map<string, Instance[]>;
-  private readonly copies: Map<string, Copy[]>;
+  private readonly copies: Map<string, InstanceCopy[]>;
   private readonly revised = new Set<string>();
   private readonly claimed = new Set<string>();
   /** By file. A batch may give one several. */
@@ -60,10 +58,6 @@ export class HierarchyDraft {
       `${row.parentId} ${row.level} ${row.label}`,
     ]);
     this.files = new Rows(found.files, (row) => [`series ${row.seriesKey}`, `${row.parentId} ${row.name}`]);
-    const members = [...groupBy(found.members, ({ fileId }) => fileId)];
-    this.storedMembers = new Map(
-      members.map(([id, rows]) => [id, rows.map(({ fileId, ...instance }) => instance)]),
-    );
     this.copies = groupBy(found.copies, ({ sopKey }) => sopKey);
   }
 
@@ -105,10 +99,10 @@ export class HierarchyDraft {
   /** Of a file whose series was sought. */
   instancesOf(fileId: string): Instance[] {
     const drafted = this.versions.get(fileId);
-    return (drafted ? drafted.series?.instances : this.storedMembers.get(fileId)) ?? [];
+    return (drafted ? drafted.series?.instances : this.found.members.get(fileId)) ?? [];
   }
 
-  copiesOf(sopKey: string): Copy[] {
+  copiesOf(sopKey: string): InstanceCopy[] {
     return this.copies.get(sopKey) ?? [];
   }
 
@@ -151,7 +145,8 @@ export class HierarchyDraft {
   }
 
   async save(): Promise<void> {
-    const { change, storedMembers } = this;
+    const { change } = this;
+    const storedMembers = this.found.members;
     const containers = (ids: Set<string>): ContainerRow[] =>
       [...ids].flatMap((id) => this.containers.byId.get(id) ?? []);
     await saveSourceKeys(change, containers(this.claimed));

@@ -21,7 +21,6 @@ export * from './container-rows';
 export type { Sought } from './draft-lookups';
 export * from './file-rows';
 export * from './hierarchy-draft';
-export type { Instance } from './instance-writes';
 export * from './instance-lookups';
 export { INSTANCE_KEYWORDS, matchingKey, type MatchingKey } from './search/dicom-matching';
 export * from './search/dicom-search';

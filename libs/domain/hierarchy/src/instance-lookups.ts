@@ -1,6 +1,6 @@
 // Where in its zip each stored instance lies.
 import { anyOf, type Queries, type Tables } from '@larmor/db';
-import type { SelectQueryBuilder } from 'kysely';
+import { sql, type SelectQueryBuilder } from 'kysely';
 import type { DicomSeriesRow, InstanceRow } from './tables';
 
 /** A project by its id, and as far down as DICOMweb's path goes by stored UIDs. */
@@ -19,16 +19,71 @@ export interface StoredInstance extends Required<DicomScope> {
 }
 
 type SeriesZip = DicomSeriesRow & { blobKey: string };
-type ZipMember = Pick<
+type ZipMember = Pick<Instance, 'seriesUid' | 'uid' | 'sopClass' | 'number' | 'offset' | 'size'> & {
+  fileId: string;
+};
+
+/** A member of a series zip. Its hashes are in base64url. */
+export interface Instance extends Pick<
   InstanceRow,
-  'fileId' | 'seriesUid' | 'uid' | 'sopClass' | 'number' | 'offset' | 'size'
->;
+  'offset' | 'size' | 'crc' | 'number' | 'uid' | 'sopClass'
+> {
+  sopKey: string;
+  contentHash: string;
+  name: string;
+  seriesUid: string | null;
+}
+
+export type InstanceCopy = Pick<Instance, 'sopKey' | 'contentHash'> & { fileId: string };
 
 /** What DICOMweb knows of each instance. It joins `dicom_series` by `fileId` and `seriesUid`. */
-export function selectInstances(db: Queries): SelectQueryBuilder<Tables, 'instance', ZipMember> {
+export function selectInstances(
+  db: Queries,
+): SelectQueryBuilder<Tables, 'instance' | 'dicom_series', ZipMember> {
   return db
     .selectFrom('instance')
-    .select(['fileId', 'seriesUid', 'uid', 'sopClass', 'number', 'offset', 'size']);
+    .innerJoin('dicom_series', (join) =>
+      join.onRef('dicom_series.fileId', '=', 'instance.fileId').onRef('ordinal', '=', 'seriesOrdinal'),
+    )
+    .select(['instance.fileId', 'seriesUid', 'uid', 'sopClass', 'number', 'offset', 'size']);
+}
+
+/** By file, in the order in which they lie. */
+export async function instancesOf(db: Queries, fileIds: string[]): Promise<Map<string, Instance[]>> {
+  const byFile = new Map(fileIds.map((id) => [id, [] as Instance[]]));
+  if (fileIds.length === 0) return byFile;
+  const rows = await db
+    .selectFrom('instance')
+    .selectAll()
+    .where('fileId', '=', anyOf(fileIds))
+    .orderBy('offset')
+    .execute();
+  const seriesUids = new Map(
+    (await seriesIn(db, fileIds)).map(({ fileId, ordinal, seriesUid }) => [fileId + ordinal, seriesUid]),
+  );
+  for (const { fileId, seriesOrdinal, nameAfterUid, ...row } of rows) {
+    const name = row.name ?? `${row.uid}${nameAfterUid}`;
+    byFile
+      .get(fileId)
+      ?.push({ ...row, ...hashesOf(row), name, seriesUid: seriesUids.get(fileId + seriesOrdinal) ?? null });
+  }
+  return byFile;
+}
+
+/** Also those that only an earlier version of the zip had. */
+export async function seriesIn(db: Queries, fileIds: string[]): Promise<DicomSeriesRow[]> {
+  if (fileIds.length === 0) return [];
+  return db.selectFrom('dicom_series').selectAll().where('fileId', '=', anyOf(fileIds)).execute();
+}
+
+/** Those in files that are not deleted. Key by key: given a join, Postgres starts from every file until it has statistics of a new site. */
+export async function copiesOf(db: Queries, sopKeys: string[]): Promise<InstanceCopy[]> {
+  if (sopKeys.length === 0) return [];
+  const { rows } = await sql<Pick<InstanceRow, keyof InstanceCopy>>`
+    SELECT "fileId", "sopKey", "contentHash" FROM unnest(${sopKeys.map((key) => Buffer.from(key, 'base64url'))}::bytea[]) AS key,
+      LATERAL (SELECT * FROM instance WHERE "sopKey" = key OFFSET 0) instance
+    WHERE (SELECT "deletedAt" IS NULL FROM file WHERE id = "fileId")`.execute(db);
+  return rows.map((row) => ({ ...row, ...hashesOf(row) }));
 }
 
 export function selectFilesWithInstances(
@@ -83,4 +138,11 @@ export function findInstances(
     .orderBy('offset')
     .limit(instance === undefined ? (limit ?? null) : 1)
     .execute();
+}
+
+function hashesOf({
+  sopKey,
+  contentHash,
+}: Pick<InstanceRow, 'sopKey' | 'contentHash'>): Pick<Instance, 'sopKey' | 'contentHash'> {
+  return { sopKey: sopKey.toString('base64url'), contentHash: contentHash.toString('base64url') };
 }

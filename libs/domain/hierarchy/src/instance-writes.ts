@@ -1,9 +1,8 @@
 // Keeps the list of each series zip's members, and DICOMweb's index of it, in step with the zip's newest version.
-import { anyOf, insertRows, rowsOf, type Queries } from '@larmor/db';
+import { anyOf, insertRows, rowsOf, toBytea, type Queries } from '@larmor/db';
 import { isDeepStrictEqual } from 'node:util';
+import { seriesIn, type Instance } from './instance-lookups';
 import type { DicomSeriesRow, FileRow, InstanceRow } from './tables';
-
-export type Instance = Omit<InstanceRow, 'fileId'>;
 
 export interface SeriesContent {
   instances: Instance[];
@@ -22,7 +21,8 @@ export async function deleteInstancesOf(tx: Queries, fileIds: string[]): Promise
 }
 
 export async function saveSeries(tx: Queries, zips: SavedSeries[]): Promise<void> {
-  await indexSeries(tx, zips);
+  const series = await indexSeries(tx, zips);
+  const ordinals = new Map(series.map(({ fileId, seriesUid, ordinal }) => [fileId + seriesUid, ordinal]));
   const added = zips.map(({ file, before, instances }) => {
     const rows = new Map(before.map((instance) => [instance.sopKey, instance]));
     const fresh = instances.filter((instance) => !isDeepStrictEqual(rows.get(instance.sopKey), instance));
@@ -36,26 +36,42 @@ export async function saveSeries(tx: Queries, zips: SavedSeries[]): Promise<void
   await insertRows(
     tx,
     'instance',
-    added.flatMap(({ fileId, instances }) => instances.map((instance) => ({ ...instance, fileId }))),
+    added.flatMap(({ fileId, instances }) =>
+      instances.map((instance) => toRow(fileId, instance, ordinals.get(fileId + instance.seriesUid))),
+    ),
   );
 }
 
-async function indexSeries(tx: Queries, zips: SavedSeries[]): Promise<void> {
+function toRow(
+  fileId: string,
+  { seriesUid, name, ...instance }: Instance,
+  seriesOrdinal: number | null = null,
+): InstanceRow {
+  const { uid, sopKey, contentHash } = instance;
+  return {
+    ...{ ...instance, fileId, seriesOrdinal },
+    sopKey: toBytea(Buffer.from(sopKey, 'base64url')),
+    contentHash: toBytea(Buffer.from(contentHash, 'base64url')),
+    ...(uid && name.startsWith(uid)
+      ? { name: null, nameAfterUid: name.slice(uid.length) }
+      : { name, nameAfterUid: null }),
+  };
+}
+
+async function indexSeries(tx: Queries, zips: SavedSeries[]): Promise<DicomSeriesRow[]> {
   const grown = zips.flatMap(({ file }) => (file.version > 1 ? file.id : []));
-  const known =
-    grown.length === 0
-      ? []
-      : await tx.selectFrom('dicom_series').selectAll().where('fileId', '=', anyOf(grown)).execute();
+  const known = await seriesIn(tx, grown);
   const rows = zips.flatMap((zip) =>
     seriesRowsOf(
       zip,
       known.filter(({ fileId }) => fileId === zip.file.id),
     ),
   );
-  if (rows.length === 0) return;
+  if (rows.length === 0) return rows;
   const columns = [
     'fileId',
     'seriesUid',
+    'ordinal',
     'studyUid',
     'projectId',
     'version',
@@ -75,6 +91,7 @@ async function indexSeries(tx: Queries, zips: SavedSeries[]): Promise<void> {
       })),
     )
     .execute();
+  return rows;
 }
 
 function seriesRowsOf(
@@ -87,10 +104,14 @@ function seriesRowsOf(
   const described = new Map(
     [...known.map(({ attributes }) => attributes), ...arriving].map((each) => [each.SeriesInstanceUID, each]),
   );
+  let last = Math.max(0, ...known.map(({ ordinal }) => ordinal));
   return [...counts].flatMap(([seriesUid, count]) => {
     const attributes = described.get(seriesUid);
     const studyUid = attributes?.StudyInstanceUID;
     const { id: fileId, projectId, version } = file;
-    return studyUid ? { fileId, seriesUid, studyUid, projectId, version, instances: count, attributes } : [];
+    const ordinal = known.find((row) => row.seriesUid === seriesUid)?.ordinal ?? ++last;
+    return studyUid
+      ? { fileId, seriesUid, ordinal, studyUid, projectId, version, instances: count, attributes }
+      : [];
   });
 }

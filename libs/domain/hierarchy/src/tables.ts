@@ -6,7 +6,7 @@ import type {
   JsonObject,
   Origin,
 } from '@larmor/contracts';
-import type { Json as StrictJson } from '@larmor/db';
+import type { Bytes, Json as StrictJson } from '@larmor/db';
 import type { Generated, Selectable } from 'kysely';
 
 declare module '@larmor/db' {
@@ -127,19 +127,22 @@ export interface OutgrownVersionTable {
 /** A member of the newest version of a series zip. */
 export interface InstanceTable {
   fileId: string;
-  /** Keyed hash of the project and the source's SOPInstanceUID. */
-  sopKey: string;
-  /** Of the stored data set, without the file meta, which differs with the way that an instance travelled. */
-  contentHash: string;
-  name: string;
-  number: number | null;
   offset: number;
   size: number;
   crc: number;
-  /** These three are as stored, so after any profile. Null if it lacks one. */
-  seriesUid: string | null;
+  number: number | null;
+  /** That of its `dicom_series`. Null if it lacks one of the UIDs that DICOMweb finds it by. */
+  seriesOrdinal: number | null;
+  /** Keyed hash of the project and the source's SOPInstanceUID. */
+  sopKey: Bytes;
+  /** Of the stored data set, without the file meta, which differs with the way that an instance travelled. */
+  contentHash: Bytes;
+  /** These two are as stored, so after any profile. */
   uid: string | null;
   sopClass: string | null;
+  /** Its name in the zip. Most begin with the UID, and then only the rest is kept. */
+  name: string | null;
+  nameAfterUid: string | null;
 }
 export type InstanceRow = Selectable<InstanceTable>;
 
@@ -147,6 +150,8 @@ export type InstanceRow = Selectable<InstanceTable>;
 export interface DicomSeriesTable {
   fileId: string;
   seriesUid: string;
+  /** Tells apart the series in one zip. */
+  ordinal: number;
   studyUid: string;
   projectId: string;
   version: number;

@@ -1,8 +1,16 @@
-// Imports: their uploads, the series that wait, and their reports.
-export type * from './tables';
-export * from './for-pacs-and-purge';
-export * from './import-items';
+// Imports: their uploads, the queue of series that wait, and their reports.
+export * from './expiry';
+export * from './held';
+export * from './import-state';
+export type { ItemUpdate, QueuedItem, ReportedItem } from './items';
+export * from './list-items';
 export * from './open-receipt';
 export * from './packs';
-export * from './seal-import';
-export * from './import-state';
+export { hasPendingImportItems } from './queue';
+export * from './record-scan';
+export * from './release';
+export * from './staging';
+export type * from './tables';
+export * from './unstored';
+export * from './uploads';
+export * from './withdraw';

@@ -67,3 +67,29 @@ export function importedPlaces(db: Queries): Promise<{ storageId: string; prefix
     .where('storageId', 'is not', null)
     .execute();
 }
+
+/** The ids of the imports and exports that nothing has happened to since then, if they are unfinished or among those given. */
+export async function idleRunIds(db: Queries, since: Date, finishedIds: string[]): Promise<string[]> {
+  const runs = await db
+    .selectFrom('run')
+    .select('id')
+    .where('kind', 'in', ['import', 'export'])
+    .where('touchedAt', '<', since)
+    .where((eb) => eb('finishedAt', 'is', null).or('id', '=', anyOf(finishedIds)))
+    // What another system has handed over may be the only copy, so it waits for an admin however long that takes.
+    .where((eb) => eb('via', 'is', null).or('status', '=', 'pending'))
+    .execute();
+  return runs.map(({ id }) => id);
+}
+
+/** The ids of the imports that finished before then, and whose reports still have their source paths. */
+export async function importsWithPathsFrom(db: Queries, before: Date): Promise<string[]> {
+  const runs = await db
+    .selectFrom('run')
+    .select('id')
+    .where('kind', '=', 'import')
+    .where('finishedAt', '<', before)
+    .where('pathsPurgedAt', 'is', null)
+    .execute();
+  return runs.map(({ id }) => id);
+}

@@ -1,6 +1,7 @@
 // The steps in a run's life. All but `createRun` and those about parked events need the run locked.
-import { json, newId, NOW, type Queries, type Tables } from '@larmor/db';
+import { json, lockName, newId, NOW, shareName, type Queries, type Tables } from '@larmor/db';
 import { sql, type Insertable, type UpdateObject } from 'kysely';
+import { getRun } from './run-lookups';
 import type { RunRow, RunTable } from './tables';
 
 export type NewRun = Omit<Insertable<RunTable>, 'id' | 'options'> & { options: object };
@@ -14,8 +15,43 @@ export function createRun(tx: Queries, { options, ...run }: NewRun): Promise<Run
 }
 
 /** Whoever changes a run's state holds this lock, and takes it before the project's. It also puts off expiry. */
-export function lockRun(tx: Queries, id: string): Promise<RunRow> {
-  return update(tx, id, { touchedAt: NOW });
+export async function lockRun(tx: Queries, id: string): Promise<RunRow> {
+  const run = await update(tx, id, { touchedAt: NOW });
+  if (run.kind === 'import' && run.status === 'running') await lockName(tx, `run ${id}`);
+  return run;
+}
+
+/**
+ * Keeps a running import's state as it is, for any number of workers at once. A shared lock on its row would not do,
+ * since a stream of those keeps `lockRun` waiting for ever.
+ */
+export async function shareRun(tx: Queries, id: string): Promise<RunRow> {
+  await shareName(tx, `run ${id}`);
+  return getRun(tx, id);
+}
+
+/** Nothing if it has been touched since then. */
+export async function lockRunIfIdle(tx: Queries, id: string, since: Date): Promise<RunRow | undefined> {
+  const idle = tx.selectFrom('run').select('id').where('id', '=', id).where('touchedAt', '<', since);
+  return (await idle.forNoKeyUpdate().executeTakeFirst()) && lockRun(tx, id);
+}
+
+/** Puts off expiry, and needs no lock. */
+export function touchRun(db: Queries, id: string): Promise<RunRow> {
+  return update(db, id, { touchedAt: NOW });
+}
+
+export async function noteListedUpTo(tx: Queries, id: string, listedUpTo?: string): Promise<void> {
+  await update(tx, id, { listedUpTo });
+}
+
+export async function noteMatchedFilters(tx: Queries, run: RunRow, filters: string[]): Promise<RunRow> {
+  const matchedFilters = [...new Set([...run.matchedFilters, ...filters])];
+  return matchedFilters.length > run.matchedFilters.length ? update(tx, run.id, { matchedFilters }) : run;
+}
+
+export async function markPathsPurged(tx: Queries, id: string): Promise<void> {
+  await update(tx, id, { pathsPurgedAt: new Date() });
 }
 
 /** From pending to running. An import names the profile that it runs under. */
