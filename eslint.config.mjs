@@ -7,7 +7,7 @@ import tseslint from 'typescript-eslint';
 import { tableOwnership } from './tools/lint/table-ownership.mjs';
 
 const LIBRARIES = ['type:engine', 'type:contracts', 'type:platform', 'type:domain'];
-const FRAMEWORKS = ['@nestjs/*', '@prisma/*', 'kysely', 'nats', 'pg', 'minio'];
+const FRAMEWORKS = ['@nestjs/*', 'kysely', 'nats', 'pg', 'minio'];
 
 /** A domain library may import only those in the rows above its own. One that is in no row may import none. */
 const DOMAIN_ORDER = [
@@ -85,7 +85,7 @@ export default defineConfig(
     languageOptions: { parserOptions: { projectService: true } },
     plugins: { larmor: { rules: { 'table-ownership': tableOwnership } } },
     rules: {
-      'larmor/table-ownership': 'warn',
+      'larmor/table-ownership': 'error',
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
       '@typescript-eslint/no-floating-promises': 'error',
       '@typescript-eslint/no-misused-promises': 'error',

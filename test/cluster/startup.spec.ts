@@ -1,5 +1,6 @@
 import { readMigrationConfig } from '@larmor/config';
 import { Database } from '@larmor/db';
+import { sql } from 'kysely';
 import { createClient } from '@larmor/sdk';
 import { runLarmor, startLarmor } from '../support/cli';
 import { waitFor } from '../support/wait';
@@ -106,6 +107,6 @@ it.each([
 
 it('has Postgres look out for a process whose machine has gone', async () => {
   const db = new Database(readMigrationConfig(servers.env).site.database);
-  const settings = await db.$queryRaw`SHOW tcp_keepalives_idle`.finally(() => db.close());
+  const { rows: settings } = await sql`SHOW tcp_keepalives_idle`.execute(db).finally(() => db.close());
   expect(settings).toEqual([{ tcp_keepalives_idle: '30' }]);
 });

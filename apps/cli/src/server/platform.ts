@@ -8,16 +8,9 @@ import { Module, type DynamicModule, type Provider, type Type } from '@nestjs/co
 import { setMaxListeners } from 'node:events';
 import { setFlagsFromString } from 'node:v8';
 
-// Left alone, V8 lets a heap grow to four times what is live, and spends some 70 MB on optimising Prisma's query
-// compiler, whose results are cached anyway. Files passing through cause many collections, after which it would
-// forget the shapes of objects and the code that it had compiled for them.
-const V8_FLAGS = [
-  '--heap-growing-percent=60',
-  '--no-wasm-tier-up',
-  '--no-wasm-dynamic-tiering',
-  '--retain-maps-for-n-gc=100',
-  '--no-flush-bytecode',
-];
+// Left alone, V8 lets a heap grow to four times what is live. Files passing through cause many collections, after
+// which it would forget the shapes of objects and the code that it had compiled for them.
+const V8_FLAGS = ['--heap-growing-percent=60', '--retain-maps-for-n-gc=100', '--no-flush-bytecode'];
 
 /** One process's connections, which the services in it share. */
 export interface Platform {

@@ -1,10 +1,8 @@
 import { notFound, type Place } from '@larmor/contracts';
-import { anyOf, type Prisma, type Queries } from '@larmor/db';
+import { anyOf, type Queries } from '@larmor/db';
 import { formatSitePath } from '@larmor/text';
 import { sql, type Expression, type SqlBool } from 'kysely';
 import type { ContainerRow } from './tables';
-
-export const LIVE = { deletedAt: null };
 
 /** Deleted or not. */
 export async function findContainer(db: Queries, id: string): Promise<ContainerRow | undefined> {
@@ -20,13 +18,6 @@ export async function liveContainer(db: Queries, id: string): Promise<ContainerR
   const container = await findContainer(db, id);
   if (!container || container.deletedAt) throw notFound('The container does not exist.');
   return container;
-}
-
-/** Matches the container and all below it. */
-export function subtreeOf({ id, level }: ContainerRow): Prisma.ContainerWhereInput {
-  return level === 'acquisition' || level === 'analysis'
-    ? { OR: [{ id }, { parentId: id }] }
-    : { [`${level}Id`]: id };
 }
 
 /** A condition on the `container` of a query: it is the one given, or below it. */

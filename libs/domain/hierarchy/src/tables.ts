@@ -6,7 +6,7 @@ import type {
   JsonObject,
   Origin,
 } from '@larmor/contracts';
-import type { Bytes, Json as StrictJson } from '@larmor/db';
+import type { Bytes, Json } from '@larmor/db';
 import type { Generated, Selectable } from 'kysely';
 
 declare module '@larmor/db' {
@@ -28,10 +28,6 @@ declare module '@larmor/db' {
     collection_member: CollectionMemberTable;
   }
 }
-
-/** Lets Prisma's rows, whose JSON has no type, pass for these. It goes with the last of them. */
-// eslint-disable-next-line @typescript-eslint/no-explicit-any
-type Json<T> = StrictJson<T | any>;
 
 export type NodeKind = ContainerType | 'file';
 export type StoredFields = ContainerFields & Pick<Container, 'gear_info' | 'job_id'>;

@@ -2,7 +2,7 @@ import { Client, type ClientBase, type ClientConfig, type PoolConfig } from 'pg'
 
 /** What the code relies on, whatever the server's defaults are. */
 const SESSION = {
-  // Prisma's adapter sends a time without its offset, and reads one as if it were in UTC.
+  // The driver reads times only in ISO form, and SQL that cuts a time into days means those of UTC.
   timezone: 'UTC',
   datestyle: 'ISO',
   // The statement after a lock must see what the lock's last holder wrote.
@@ -30,7 +30,7 @@ export function poolOf(url: string): PoolConfig {
   return { ...connectionTo(url), onConnect: beginSession };
 }
 
-/** On a connection of its own, whose errors say more than those of Prisma's pool. */
+/** On a connection of its own, for work that comes before a pool or outlasts one. */
 export async function withClient<T>(url: string, work: (client: Client) => Promise<T>): Promise<T> {
   const client = new Client(connectionTo(url));
   // A lost connection also rejects the query under way, which is where it is reported.

@@ -1,3 +1,5 @@
+import { describeError } from '@larmor/telemetry';
+import { sql } from 'kysely';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { useTestDatabase } from '../../../../test/support/database';
@@ -15,13 +17,15 @@ it('answers a ping while its whole pool is in use', async () => {
 });
 
 it("keeps times and isolation whatever the server's defaults are", async () => {
-  await site.db.$executeRaw`ALTER ROLE larmor SET timezone = 'Asia/Kolkata'`;
-  await site.db.$executeRaw`ALTER ROLE larmor SET datestyle = 'German'`;
-  await site.db.$executeRaw`ALTER ROLE larmor SET default_transaction_isolation = 'serializable'`;
+  await sql`ALTER ROLE larmor SET timezone = 'Asia/Kolkata'`.execute(site.db);
+  await sql`ALTER ROLE larmor SET datestyle = 'German'`.execute(site.db);
+  await sql`ALTER ROLE larmor SET default_transaction_isolation = 'serializable'`.execute(site.db);
   const db = new Database({ url: site.url, poolSize: 1 });
-  const rows = await db.$queryRaw`
+  const { rows } = await sql`
     SELECT extract(epoch FROM ${new Date(5000)}::timestamptz)::int AS sent, to_timestamp(7) AS read,
-      current_setting('transaction_isolation') AS isolation`.finally(() => db.close());
+      current_setting('transaction_isolation') AS isolation`
+    .execute(db)
+    .finally(() => db.close());
   expect(rows).toEqual([{ sent: 5, read: new Date(7000), isolation: 'read committed' }]);
 });
 
@@ -33,12 +37,23 @@ it('takes a standby for an outage, until it is promoted', async () => {
   const db = new Database({ url, poolSize: 1 });
   try {
     await expect(db.ping()).rejects.toThrow('is a standby');
-    await expect(db.$queryRaw`SELECT 1`).rejects.toThrow('is a standby');
+    await expect(sql`SELECT 1`.execute(db)).rejects.toThrow('is a standby');
     await withClient(url, (client) => client.query('SELECT pg_promote()'));
     await db.ping();
-    await expect(db.$executeRaw`CREATE TABLE written ()`).resolves.toBe(0);
+    await expect(sql`CREATE TABLE written ()`.execute(db)).resolves.toMatchObject({ rows: [] });
   } finally {
     await db.close();
     await stop();
   }
+});
+
+it("keeps the values that Postgres quotes out of an error's description, and keeps why it refused a connection", async () => {
+  const quoting = await sql`SELECT ${'MARKER'}::text::int`.execute(site.db).catch((error) => error);
+  expect(quoting.message).toContain('MARKER');
+  expect(describeError(quoting).message).toBe('DatabaseError: 22P02');
+  expect(JSON.stringify(describeError(quoting))).not.toContain('MARKER');
+  const refused = await withClient(site.url.replace(/\/\w+(?=\?|$)/, '/absent'), async () => {}).catch(
+    describeError,
+  );
+  expect(refused.message).toBe('DatabaseError: 3D000: database "absent" does not exist');
 });

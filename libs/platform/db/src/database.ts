@@ -2,42 +2,35 @@ import type { DatabaseConfig } from '@larmor/config';
 import { Kysely, PostgresDialect, sql } from 'kysely';
 import { DatabaseError, Pool, TypeOverrides, types } from 'pg';
 import { poolOf } from './connection';
-import { PrismaBridge, type PrismaQueries } from './prisma-bridge';
 import type { Tables } from './tables';
 
 /** A transaction, or the database itself where none is needed. */
-export type Queries = Kysely<Tables> & PrismaQueries;
+export type Queries = Kysely<Tables>;
 
 const INT8_ARRAY = 1016;
 
-// eslint-disable-next-line @typescript-eslint/no-unsafe-declaration-merging, @typescript-eslint/no-empty-object-type
-export interface Database extends PrismaQueries {}
-
-// eslint-disable-next-line @typescript-eslint/no-unsafe-declaration-merging
 export class Database extends Kysely<Tables> {
   /** A connection of its own, so that a busy pool is not taken for an outage. */
   private readonly probe: Pool;
-  private readonly bridge: PrismaBridge;
 
   constructor({ url, poolSize }: DatabaseConfig) {
     const pool = new Pool({ ...poolOf(url), max: poolSize, idleTimeoutMillis: 60_000, types: numberTypes() });
     super({ dialect: new PostgresDialect({ pool }) });
     this.probe = new Pool({ ...poolOf(url), max: 1, query_timeout: 5000, allowExitOnIdle: true });
     for (const each of [pool, this.probe]) outliveLostConnections(each);
-    this.bridge = new PrismaBridge(pool, this);
   }
 
   /** Commits when `work` resolves, and rolls back when it rejects. */
   inTransaction<T>(work: (tx: Queries) => Promise<T>): Promise<T> {
-    return this.bridge.inTransaction(work);
+    return this.transaction().execute(work);
   }
 
   async ping(): Promise<void> {
     await this.probe.query('SELECT 1');
   }
 
-  async close(): Promise<void> {
-    await this.bridge.close();
+  close(): Promise<void> {
+    return this.destroy();
   }
 }
 
@@ -58,7 +51,7 @@ function outliveLostConnections(pool: Pool): void {
 }
 
 export function isUniqueViolation(error: unknown): boolean {
-  return (error instanceof DatabaseError && error.code === '23505') || Object(error).code === 'P2002';
+  return error instanceof DatabaseError && error.code === '23505';
 }
 
 /** Makes transactions that name the same thing take turns, where there is no row to lock. */

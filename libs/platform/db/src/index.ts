@@ -7,7 +7,6 @@ export * from './known-migrations';
 export * from './listen';
 export * from './migrate';
 export * from './paging';
-export { asJson, Prisma } from './prisma-bridge';
 export * from './settings';
 export type * from './tables';
 export * from './values';

@@ -5,12 +5,8 @@ it('keeps the cause of a system error', () => {
   expect(describeError(error).message).toBe('Error: ENOSPC: no space left on device');
 });
 
-it('drops the values that a database error quotes', () => {
-  const error = Object.assign(new Error('Invalid call:\n    at label: "MARKER"'), {
-    name: 'PrismaClientKnownRequestError',
-    code: 'P2010',
-    meta: { driverAdapterError: { cause: { originalCode: '22P02', originalMessage: 'MARKER' } } },
-  });
-  expect(describeError(error).message).toBe('PrismaClientKnownRequestError: P2010: 22P02');
+it("drops the text that a parser's error quotes, also where it looks like a stack", () => {
+  const error = new SyntaxError('Unexpected token in:\n    at label: "MARKER"');
+  expect(describeError(error).message).toBe('SyntaxError');
   expect(JSON.stringify(describeError(error))).not.toContain('MARKER');
 });

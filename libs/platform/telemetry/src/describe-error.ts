@@ -3,20 +3,20 @@ export interface ErrorDescription {
   stack: string[];
 }
 
+/** The SQLSTATEs whose messages are about a connection, a right or a resource. Any other may quote a value. */
+const ABOUT_THE_SERVER = /^(08|28|3D|53|57|58|42501)/;
+
 /** An unexpected error, without the data that some libraries quote in their messages. */
 export function describeError(error: unknown): ErrorDescription {
   const { name = 'Error', message = '', stack = '', code } = Object(error) as NodeJS.ErrnoException;
-  const quotesData = /^(Prisma|DriverAdapter|SyntaxError|ZodError)/.test(name);
-  const cause = quotesData ? databaseCode(error) : message;
+  const isFromPostgres = 'severity' in Object(error);
+  const quotesData = isFromPostgres
+    ? !ABOUT_THE_SERVER.test(code ?? '')
+    : /^(SyntaxError|ZodError)/.test(name);
   return {
-    message: [name, code, cause].filter(Boolean).join(': '),
+    message: [isFromPostgres ? 'DatabaseError' : name, code, !quotesData && message]
+      .filter(Boolean)
+      .join(': '),
     stack: stack.replace(message, '').match(/(?<=^ {4})at .*/gm) ?? [],
   };
-}
-
-function databaseCode(error: unknown): string | undefined {
-  type Failure = { cause?: { kind?: string; originalCode?: string } };
-  const failure = error as Failure & { meta?: { driverAdapterError?: Failure } };
-  const { cause } = failure.meta?.driverAdapterError ?? failure;
-  return cause?.originalCode ?? cause?.kind;
 }
