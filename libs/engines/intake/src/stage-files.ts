@@ -9,6 +9,7 @@ import {
   ruleOf,
   toPlace,
   type Opened,
+  type Sink,
   type StagedOutput,
   type StageSettings,
   type Staging,
@@ -28,12 +29,11 @@ const AT_ONCE = { files: 8, bytes: Infinity };
 
 export async function stageFiles<File extends UnitFile, Stored>(
   files: File[],
-  staging: Staging<File, Stored>,
+  { read, sink, settings }: Staging<File, Stored>,
 ): Promise<void> {
-  const { read, sink, settings } = staging;
   const work = async (opened: Opened<File>): Promise<[File, StagedOutput<File, Stored> | Obstacle]> => [
     opened.file,
-    await stageOne(opened, staging).catch((error: unknown) => verdictOn(error, settings.isLastingFault)),
+    await stageLooseFile(opened, settings, sink),
   ];
   for await (const [file, result] of inOrder(read(files), settings.pixels?.atOnce ?? AT_ONCE, work)) {
     if ('status' in result) sink.stop(file, result);
@@ -41,29 +41,37 @@ export async function stageFiles<File extends UnitFile, Stored>(
   }
 }
 
-async function stageOne<File extends UnitFile, Stored>(
+export async function stageLooseFile<File extends UnitFile, Stored>(
   opened: Opened<File>,
-  { sink, settings }: Staging<File, Stored>,
+  settings: StageSettings,
+  sink: Pick<Sink<File, Stored>, 'write'>,
 ): Promise<StagedOutput<File, Stored> | Obstacle> {
   const { file } = opened;
   const rule = ruleOf(file, settings);
   const placesHere = rule !== undefined && !settings.isForwarded;
-  const cleaned = await (placesHere && rule.isDicom ? cleanInstance : cleanAnyFile)(opened, settings);
-  if ('status' in cleaned) return cleaned;
+  try {
+    const cleaned = await (placesHere && rule.isDicom ? cleanInstance : cleanAnyFile)(opened, settings);
+    if ('status' in cleaned) return cleaned;
 
-  const destination = placesHere
-    ? byRule(rule, file, cleaned, settings)
-    : underOwnName(rule, file, cleaned, settings);
-  if ('status' in destination) return destination;
-  const { placement, sourceTexts, warnings } = destination;
-  return (
-    checkLabels([file], sourceTexts, cleaned.changedIdentifiers) ?? {
-      stored: await sink.write(cleaned.chunks()),
-      first: cleaned,
-      placement: placement && { ...placement, keys: file.source ? containerKeysOf(file.source) : undefined },
-      parts: [{ file, warnings: [...cleaned.warnings, ...warnings] }],
-    }
-  );
+    const destination = placesHere
+      ? byRule(rule, file, cleaned, settings)
+      : underOwnName(rule, file, cleaned, settings);
+    if ('status' in destination) return destination;
+    const { placement, sourceTexts, warnings } = destination;
+    return (
+      checkLabels([file], sourceTexts, cleaned.changedIdentifiers) ?? {
+        stored: await sink.write(cleaned.chunks()),
+        first: cleaned,
+        placement: placement && {
+          ...placement,
+          keys: file.source ? containerKeysOf(file.source) : undefined,
+        },
+        parts: [{ file, warnings: [...cleaned.warnings, ...warnings] }],
+      }
+    );
+  } catch (error) {
+    return verdictOn(error, settings.isLastingFault);
+  }
 }
 
 function byRule(

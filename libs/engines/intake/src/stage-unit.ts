@@ -1,7 +1,7 @@
 // The one way from source bytes to what is stored, for every import, export, local run and preview:
 // header (the profile), pixels, classify and place (the rules), check (identifying labels), pack.
 import type { ByteSource } from '@larmor/dicom';
-import { stageFiles } from './stage-files';
+import { stageFiles, stageLooseFile } from './stage-files';
 import { stagePack } from './stage-pack';
 import { stageSeries } from './stage-series';
 import {
@@ -29,23 +29,16 @@ export function stageUnit<File extends UnitFile, Stored>(
   return stageFiles(files, staging);
 }
 
-/** `stageUnit` for a unit of one file, which has one outcome. */
-export async function stageFile<Stored>(
+/** What `stageUnit` does with each loose file, for a caller that has one file at a time and packs none. */
+export function stageFile<Stored>(
   given: Pick<UnitFile, 'path'> & Partial<UnitFile>,
   content: ByteSource,
   settings: StageSettings,
   write: Sink<UnitFile, Stored>['write'],
 ): Promise<StagedOutput<UnitFile, Stored> | Obstacle> {
-  const { size } = content;
-  const { path, modified = NO_TIME, accepted = [], source = null, details = {} } = given;
-  const file = { path, size: given.size ?? size, modified, accepted, source, details };
-  let outcome!: StagedOutput<UnitFile, Stored> | Obstacle;
-  await stageUnit([file], {
-    read: () => [{ file, content, size }],
-    sink: { write, keep: (output) => (outcome = output), stop: (_, obstacle) => (outcome = obstacle) },
-    settings,
-  });
-  return outcome;
+  const { path, size = content.size, modified = NO_TIME, accepted = [], source = null, details = {} } = given;
+  const file = { path, size, modified, accepted, source, details };
+  return stageLooseFile({ file, content, size }, settings, { write });
 }
 
 /** So that a zip's bytes, and the first member that names it, never depend on the order of arrival. */
