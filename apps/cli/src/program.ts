@@ -11,7 +11,7 @@ import { registerExportCommands } from './commands/export.commands';
 import { registerGearCommands } from './commands/gear.commands';
 import { registerDatasetCommands } from './commands/dataset.commands';
 import { registerPacsCommands } from './commands/pacs.commands';
-import { examples } from './commands/help';
+import { examples } from './commands/declare';
 import { registerImportCommands } from './commands/import.commands';
 import { registerJobCommands } from './commands/job.commands';
 import { registerSiteCommands } from './commands/site.commands';

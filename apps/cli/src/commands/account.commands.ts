@@ -1,6 +1,5 @@
 import { Argument, type Command } from 'commander';
-import { examples } from './help';
-import { lazyActions } from './lazy';
+import { examples, lazyActions } from './declare';
 
 const users = lazyActions(() => import('../accounts/users'));
 const keys = lazyActions(() => import('../accounts/keys'));

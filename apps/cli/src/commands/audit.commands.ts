@@ -1,6 +1,5 @@
 import { Option, type Command } from 'commander';
-import { examples } from './help';
-import { lazyActions } from './lazy';
+import { examples, lazyActions } from './declare';
 import { wholeNumber } from './parsers';
 
 const audit = lazyActions(() => import('../accounts/audit'));

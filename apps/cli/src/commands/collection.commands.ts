@@ -1,6 +1,5 @@
 import type { Command } from 'commander';
-import { examples } from './help';
-import { lazyActions } from './lazy';
+import { examples, lazyActions } from './declare';
 import { removalCommand } from './options';
 
 const collections = lazyActions(() => import('../gears/collections'));

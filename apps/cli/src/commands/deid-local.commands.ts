@@ -1,6 +1,6 @@
 // The `deid` commands that work on this computer and need no site.
 import type { Command } from 'commander';
-import { examples } from './help';
+import { examples } from './declare';
 import { LOOKUP_TABLE_OPTION } from './options';
 
 const PROFILE = ['--profile <profile>', 'a profile file, or the built-in "basic" or "research"'] as const;

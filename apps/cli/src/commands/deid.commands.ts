@@ -1,7 +1,6 @@
 import type { Command } from 'commander';
 import { registerLocalDeidCommands } from './deid-local.commands';
-import { examples } from './help';
-import { lazyActions } from './lazy';
+import { examples, lazyActions } from './declare';
 import { LOOKUP_TABLE_OPTION } from './options';
 
 const profiles = lazyActions(() => import('../site/profiles'));

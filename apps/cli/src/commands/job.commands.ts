@@ -1,7 +1,6 @@
 import { Option, type Command } from 'commander';
 import { addGearChoices } from './gear.commands';
-import { examples } from './help';
-import { lazyActions } from './lazy';
+import { examples, lazyActions } from './declare';
 import { listCommand, WAIT_OPTION, YES_OPTION } from './options';
 import { wholeNumber } from './parsers';
 

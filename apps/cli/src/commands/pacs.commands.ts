@@ -1,6 +1,5 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
-import { examples } from './help';
-import { lazyActions } from './lazy';
+import { examples, lazyActions } from './declare';
 import { listCommand, PROJECT_OPTION, removalCommand, WAIT_OPTION, YES_OPTION } from './options';
 import { collect, wholeNumber } from './parsers';
 

@@ -1,5 +1,5 @@
 import { Option, type Command } from 'commander';
-import { examples } from './help';
+import { examples } from './declare';
 import { addAliases, listCommand, WAIT_OPTION, YES_OPTION } from './options';
 import { collect } from './parsers';
 

@@ -1,6 +1,5 @@
 import type { Command } from 'commander';
-import { examples } from './help';
-import { lazyActions } from './lazy';
+import { examples, lazyActions } from './declare';
 import { wholeNumber } from './parsers';
 
 const serving = lazyActions(() => import('../server/serve'));

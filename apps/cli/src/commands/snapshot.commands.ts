@@ -1,6 +1,5 @@
 import type { Command } from 'commander';
-import { examples } from './help';
-import { lazyActions } from './lazy';
+import { examples, lazyActions } from './declare';
 import { listCommand, removalCommand } from './options';
 
 const snapshots = lazyActions(() => import('../site/snapshots'));

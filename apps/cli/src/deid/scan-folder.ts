@@ -13,10 +13,9 @@ import { countOf, formatCount } from '@larmor/text';
 import { requireReadable } from '../local/read-input';
 import { walkFolder } from '../local/walk-folder';
 import { EXIT_FAILED } from '../terminal/errors';
-import { printResult, table, warn } from '../terminal/output';
+import { printResult, shorten, table, warn } from '../terminal/output';
 import { Progress } from '../terminal/progress';
 import { refusalFor } from './run-items';
-import { shorten } from './shorten';
 import { withLocalFile } from './sync-source';
 
 interface Findings {

@@ -6,10 +6,9 @@ import { formatCount } from '@larmor/text';
 import { basename } from 'node:path';
 import { requireReadable } from '../local/read-input';
 import { UsageError } from '../terminal/errors';
-import { printResult, table, warn } from '../terminal/output';
+import { printResult, shorten, table, warn } from '../terminal/output';
 import { localSecret } from './local-key';
 import { readProfileOptions, type ProfileOptions } from './profile-source';
-import { shorten } from './shorten';
 
 const VALUE_WIDTH = 36;
 const PATH_WIDTH = 56;

@@ -1,10 +1,10 @@
 // De-identification: profiles in Flywheel's format, the PS3.15 basic profile, and the engine that applies them.
+export { neutralName } from './actions/output-name';
 export * from './deidentifier';
 export type { ElementChange } from './dicom/explain';
 export { containsIdentifier } from './dicom/term-search';
 export { DeidError, DeidHold, ProfileError, type ProfileProblem } from './errors';
 export * from './limits';
-export * from './neutral-name';
 export { loadProfile } from './profile/load-profile';
 export { validateLookupTable } from './profile/lookup-table';
 export { BASIC_OPTIONS, BUILT_IN_PROFILES, type BasicOption, type Profile } from './profile/profile';

@@ -2,7 +2,6 @@
 export * from './csv';
 export * from './decode-text';
 export * from './did-you-mean';
-export * from './encoding-doubt';
 export * from './quantities';
 export * from './read-table';
 export * from './safe-name';

@@ -1,7 +1,8 @@
-// Applies a section's `filenames` rules.
+// Names an output: by a section's `filenames` rules, or neutrally.
 import { safeName } from '@larmor/text';
 import { DeidError, ValueError } from '../errors';
 import type { Section } from '../profile/profile';
+import type { WrittenFile } from '../results';
 import { applySubstitutions, type ValueContext } from './transform';
 
 export function baseName(path: string): string {
@@ -25,4 +26,16 @@ export function nameByRules(
   }
   warnings.add('No "filenames" rule matches the name of the source, so the output has the default name.');
   return undefined;
+}
+
+/** A name for an output that owes nothing to the source's, which may identify, unless the profile's `filenames` asks. */
+export function neutralName({
+  kind,
+  name,
+  namedByProfile,
+  dataSet,
+}: Pick<WrittenFile, 'name' | 'namedByProfile' | 'dataSet'> & Partial<Pick<WrittenFile, 'kind'>>): string {
+  if (kind === 'dicom' || namedByProfile) return name;
+  if (kind === 'table') return /\.tsv$/i.test(name) ? 'table.tsv' : 'table.csv';
+  return kind === 'json' ? 'data.json' : dataSet ? 'series.dicom.zip' : 'archive.zip';
 }

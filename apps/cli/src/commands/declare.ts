@@ -1,3 +1,4 @@
+// For declaring a command without loading the code that runs it.
 type Action = (...args: never[]) => unknown;
 
 /** Turns a module's exports into actions that load the module only when they run. */
@@ -7,4 +8,9 @@ export function lazyActions<Module>(
   return (name) =>
     async (...args) =>
       void (await ((await load())[name] as Action)(...(args as never[])));
+}
+
+/** The closing section of a command's --help. */
+export function examples(...lines: string[]): string {
+  return `\nExamples:\n${lines.map((line) => `  ${line}`).join('\n')}`;
 }

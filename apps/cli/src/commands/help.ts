@@ -1,4 +1,0 @@
-/** The closing section of a command's --help. */
-export function examples(...lines: string[]): string {
-  return `\nExamples:\n${lines.map((line) => `  ${line}`).join('\n')}`;
-}
