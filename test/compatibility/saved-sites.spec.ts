@@ -1,9 +1,11 @@
+import { Database } from 'node-sqlite3-wasm';
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { gunzipSync } from 'node:zlib';
 import { extract } from 'tar';
 import { runLarmor } from '../support/cli';
 import { EmbeddedServer } from '../support/embedded-server';
-import { folderOf } from '../support/files';
+import { fileOf, folderOf } from '../support/files';
 import { scratchFolder } from '../support/scratch';
 import { TestSite } from '../support/site';
 import { waitFor } from '../support/wait';
@@ -57,6 +59,27 @@ describe.each(saved)('the site in $archive', ({ folder, site, known, found }) =>
     expect(JSON.stringify(found)).not.toMatch(
       /"(containers|rows|storages|pacs|webhooks|secrets|held|audit log|series|pseudonymousPaths)":\[\]/,
     );
+  });
+
+  it('gives each header exactly as it was, now and in an old snapshot, from a record of its own', async () => {
+    const files = found['files, with the bytes of each version'];
+    for (const { id, info } of files)
+      expect((await site.client.getFile({ params: { id } })).info).toEqual(info);
+
+    const answer = await site.client.downloadSnapshot({ params: { id: known.snapshot } });
+    const snapshot = new Database(fileOf('snapshot.db', gunzipSync(await answer.arrayBuffer())));
+    const then = snapshot.all('SELECT data FROM file').map(({ data }) => JSON.parse(data));
+    snapshot.close();
+    const series = then.filter(({ type }) => type === 'dicom');
+    expect(series.map(({ info }) => info.header.dicom.Modality)).toEqual(['MR', 'MR', 'MR']);
+    // The others have been deleted since. One of these has grown, which left its first instance first.
+    const kept = files.filter(({ id }) => series.some((file) => file.id === id));
+    expect(kept).toHaveLength(2);
+    for (const { id, info } of kept)
+      expect(series.find((file) => file.id === id).info.header).toEqual(info.header);
+
+    const copies = `SELECT FROM file WHERE info->'header' ? 'dicom' UNION ALL SELECT FROM revision WHERE data #> '{info,header}' ? 'dicom'`;
+    expect(await site.server.query(copies)).toEqual([]);
   });
 
   it.each(Object.keys(found))('gives %s', async (name) => {

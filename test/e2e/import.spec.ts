@@ -141,6 +141,15 @@ describe('repeats', () => {
     expect(await unzip(await project.content(file, 1))).toHaveLength(2);
   });
 
+  it('keeps the values that vary across a series that grows, and shows only the first header', async () => {
+    const project = await site.newProject();
+    for (const number of [1, 2]) await project.import({ i: instance({ number, EchoTime: number * 5 }) });
+    const { id, info } = await project.get(ZIP);
+    expect(info).toEqual({ header: { dicom: expect.objectContaining({ EchoTime: 5 }) } });
+    const current = `SELECT varying FROM header JOIN file ON "fileId" = file.id AND "headerId" = header.id WHERE file.id = '${id}'`;
+    expect(await site.server.query(current)).toEqual([{ varying: { EchoTime: [5, 10] } }]);
+  });
+
   it('stores data again after it was deleted', async () => {
     const project = await site.newProject();
     await project.import(scans(1, 1));

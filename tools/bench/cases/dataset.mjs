@@ -33,7 +33,8 @@ export async function fillSite(source, home, files) {
     await fillProject(site, project, files, [['revisions'], ['headers']]);
     await withDatabase(site, async (db) => {
       await db.query(`BEGIN; DECLARE files CURSOR FOR
-        SELECT data::text || chr(10) AS line FROM revision WHERE "scopeId" = '${project.id}' AND kind = 'file'`);
+        SELECT jsonb_set(data, '{info,header,dicom}', dicom)::text || chr(10) AS line
+        FROM revision JOIN header ON "fileId" = "nodeId" AND id = "headerId" WHERE "scopeId" = '${project.id}' AND kind = 'file'`);
       for (let rows; (rows = (await db.query('FETCH 500 FROM files')).rows).length > 0;)
         appendFileSync(join(home, 'files.jsonl'), rows.map(({ line }) => line).join(''));
     });

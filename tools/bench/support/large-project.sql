@@ -11,8 +11,9 @@ CREATE FUNCTION seed.timed_id(kind int, n int) RETURNS uuid IMMUTABLE
   RETURN ('0000000' || kind::text || '000070008000' || lpad(to_hex(n), 12, '0'))::uuid;
 CREATE TABLE seed.template AS
   SELECT row_number() OVER (ORDER BY file.name) - 1 AS number, label, file.name, modality, classification, "blobKey", size, hash,
-    origin, attributes, data FROM file
-  JOIN container ON container.id = file."parentId" JOIN dicom_series ON "fileId" = file.id JOIN revision ON "nodeId" = file.id;
+    origin, attributes, data, dicom FROM file
+  JOIN container ON container.id = file."parentId" JOIN dicom_series ON dicom_series."fileId" = file.id JOIN revision ON "nodeId" = file.id
+  JOIN header ON header."fileId" = file.id;
 CREATE TABLE seed.acquisition AS
   SELECT n, seed.random_id('acquisition', n) AS id, seed.random_id('session', n / 5) AS session,
     seed.random_id('subject', n / 10) AS subject, 'sub-' || left(md5((n / 10)::text), 10) AS patient,
@@ -68,11 +69,13 @@ INSERT INTO snapshot (id, "projectId", tick, label)
   SELECT seed.timed_id(2, n), :project, least(n, 3), 'Snapshot ' || n FROM generate_series(1, :files / 200) n;
 
 -- # headers: revisions of files that each have a header
-INSERT INTO revision ("nodeId", number, "scopeId", kind, "parentId", name, data, "validFrom")
-  SELECT id, 1, :project, 'file', parent, n || '.dcm', jsonb_set(
-    data || jsonb_build_object('id', id, 'parent_id', parent, 'name', n || '.dcm', 'hash', encode(sha256(uuid_send(id)), 'hex')),
-    '{info,header,dicom}', data #> '{info,header,dicom}' || jsonb_build_object('SOPInstanceUID', series || '.' || n,
-      'SeriesInstanceUID', series, 'StudyInstanceUID', study, 'PatientID', patient, 'InstanceNumber', n % 5 + 1)), 2
+INSERT INTO header ("fileId", id, dicom, varying)
+  SELECT id, id, dicom || jsonb_build_object('SOPInstanceUID', series || '.' || n,
+    'SeriesInstanceUID', series, 'StudyInstanceUID', study, 'PatientID', patient, 'InstanceNumber', n % 5 + 1), '{}'
+  FROM seed.file JOIN seed.template USING (number);
+INSERT INTO revision ("nodeId", number, "scopeId", kind, "parentId", name, data, "headerId", "validFrom")
+  SELECT id, 1, :project, 'file', parent, n || '.dcm',
+    data || jsonb_build_object('id', id, 'parent_id', parent, 'name', n || '.dcm', 'hash', encode(sha256(uuid_send(id)), 'hex')), id, 2
   FROM seed.file JOIN seed.template USING (number);
 
 -- # runs: many small ones, then an import of every file and an export of the DICOM. Twenty items of each failed.

@@ -2,6 +2,7 @@
 import { anyOf, NOW, type Queries, type Tables } from '@larmor/db';
 import { sql, type RawBuilder, type SelectQueryBuilder } from 'kysely';
 import { doomBlobs } from './blob-names';
+import { deleteUnusedHeaders } from './headers';
 import type { ContainerRow } from './tables';
 
 export interface Erased {
@@ -194,6 +195,7 @@ async function erase(tx: Queries, containerIds: string[], fileIds: string[]): Pr
     [...versions, ...parts].map(({ blobKey }) => blobKey),
   );
   await tx.deleteFrom('file').where('id', 'in', files).execute();
+  await deleteUnusedHeaders(tx, fileIds);
   await tx.deleteFrom('container').where('id', 'in', listOf(containerIds)).execute();
   return {
     fileIds,

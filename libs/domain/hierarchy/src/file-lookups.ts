@@ -1,6 +1,7 @@
 // Files and their versions, as they are now.
 import { anyOf, rowsOf, type Queries, type Tables } from '@larmor/db';
 import type { SelectQueryBuilder } from 'kysely';
+import { VARYING_VALUES, WHOLE_INFO } from './headers';
 import type { FileRow, FileSummaryRow, FileVersionRow } from './tables';
 
 const SUMMARY_COLUMNS = [
@@ -11,7 +12,11 @@ const SUMMARY_COLUMNS = [
 
 /** Every read of whole files starts here. */
 export function selectFiles(db: Queries): SelectQueryBuilder<Tables, 'file', FileRow> {
-  return selectFileSummaries(db).select('file.info');
+  return selectFileSummaries(db).select([
+    'file.headerId',
+    WHOLE_INFO.as('info'),
+    VARYING_VALUES.as('varying'),
+  ]);
 }
 
 export function selectFileSummaries(db: Queries): SelectQueryBuilder<Tables, 'file', FileSummaryRow> {

@@ -1,8 +1,9 @@
 // What a file's row becomes. Nothing here is saved.
 import type { FileChange, JsonObject, Origin } from '@larmor/contracts';
 import { newId } from '@larmor/db';
-import { fileTypeOf, mimetypeOf } from '@larmor/intake';
+import { DistinctValues, fileTypeOf, mimetypeOf, type VaryingValues } from '@larmor/intake';
 import { isDeepStrictEqual } from 'node:util';
+import { dicomHeaderIn } from './headers';
 import { scopeIdOf } from './hierarchy-change';
 import { mergePatch, patchTags } from './metadata-patch';
 import type { ContainerRow, FileRow } from './tables';
@@ -24,6 +25,8 @@ export interface FileDescription {
   tags?: string[];
   info: JsonObject;
   classification?: Record<string, string[]>;
+  /** Of the instances that arrive. */
+  varying?: VaryingValues;
   seriesKey?: string;
   arrivalKey?: string;
 }
@@ -54,6 +57,8 @@ export function newFile(parent: ContainerRow, description: FileDescription, cont
       arrivalKey,
     },
     ...content,
+    headerId: null,
+    varying: new DistinctValues().addKnown(description.varying ?? {}).beyond(dicomHeaderIn(info)),
     ...{ version: 1, revision: 0, createdAt: now, modifiedAt: now, deletedAt: null },
   };
 }
@@ -67,11 +72,15 @@ export function withNewVersion(
   const { type = row.type, modality = row.modality, classification = row.classification } = description;
   const { seriesKey = null, arrivalKey = null } = description;
   const kept = row.info.header ? mergePatch(row.info, { header: { dicom: null } }) : row.info;
+  const info = mergePatch(kept, description.info);
+  const values = new DistinctValues();
+  if (seriesKey && seriesKey === row.seriesKey) values.addKnown(row.varying, dicomHeaderIn(row.info));
   return {
     ...row,
     ...{ type, modality, classification, seriesKey, arrivalKey, ...content },
     tags: patchTags(row.tags, { add_tags: description.tags }),
-    info: mergePatch(kept, description.info),
+    info,
+    varying: values.addKnown(description.varying ?? {}).beyond(dicomHeaderIn(info)),
     version: row.version + 1,
     modifiedAt: new Date(),
   };

@@ -4,6 +4,7 @@ import { anyOf, insertRows, rowsOf, type Queries } from '@larmor/db';
 import { requireSameProject } from './container-writes';
 import { selectFiles } from './file-lookups';
 import { newFile, patchedFile, withNewVersion, type FileContent, type FileDescription } from './file-rows';
+import { saveHeaders, withoutDicomHeader } from './headers';
 import type { HierarchyChange } from './hierarchy-change';
 import { deleteInstancesOf } from './instance-writes';
 import { liveContainer } from './lookups';
@@ -12,7 +13,7 @@ import type { ContainerRow, FileRow } from './tables';
 const CHANGING_COLUMNS = [
   ...(['name', 'parentId', 'type', 'mimetype', 'modality', 'classification', 'tags', 'info'] as const),
   ...(['seriesKey', 'arrivalKey', 'version', 'blobKey', 'size', 'hash', 'zipMemberCount', 'origin'] as const),
-  ...(['deidProfileId', 'revision', 'modifiedAt'] as const),
+  ...(['deidProfileId', 'headerId', 'revision', 'modifiedAt'] as const),
 ];
 
 /** Their names must be free. */
@@ -45,10 +46,23 @@ export async function saveVersions(change: HierarchyChange, rows: FileRow[]): Pr
   await insertRows(
     change.tx,
     'file_version',
-    files.map(({ id, version, blobKey, size, hash, zipMemberCount, origin, deidProfileId, modifiedAt }) => ({
-      ...{ fileId: id, version, blobKey, size, hash, zipMemberCount, origin, deidProfileId },
-      createdAt: modifiedAt,
-    })),
+    files.map(
+      ({
+        id,
+        version,
+        blobKey,
+        size,
+        hash,
+        zipMemberCount,
+        origin,
+        deidProfileId,
+        headerId,
+        modifiedAt,
+      }) => ({
+        ...{ fileId: id, version, blobKey, size, hash, zipMemberCount, origin, deidProfileId, headerId },
+        createdAt: modifiedAt,
+      }),
+    ),
   );
   await publish(
     change.tx,
@@ -88,8 +102,12 @@ export function fileNamed(db: Queries, parentId: string, name: string): Promise<
 
 /** Every write of a file's row ends here, and makes its next revision. */
 async function saveFiles(change: HierarchyChange, rows: FileRow[]): Promise<FileRow[]> {
-  const saved = rows.map((row) => ({ ...row, revision: row.revision + 1 }));
-  const changed = saved.filter(({ revision }) => revision > 1);
+  const saved = await saveHeaders(
+    change.tx,
+    rows.map((row) => ({ ...row, revision: row.revision + 1 })),
+  );
+  const stored = saved.map(({ varying, ...row }) => ({ ...row, info: withoutDicomHeader(row.info) }));
+  const changed = stored.filter(({ revision }) => revision > 1);
   // First, since a new file may take a name that one of these gives up.
   if (changed.length > 0) {
     await change.tx
@@ -103,8 +121,8 @@ async function saveFiles(change: HierarchyChange, rows: FileRow[]): Promise<File
   await insertRows(
     change.tx,
     'file',
-    saved.filter(({ revision }) => revision === 1),
+    stored.filter(({ revision }) => revision === 1),
   );
-  await change.recordFiles(saved);
+  await change.recordFiles(stored);
   return saved;
 }

@@ -5,6 +5,7 @@ import { recipeKeyOf } from '@larmor/storage';
 import { sql } from 'kysely';
 import { doomBlobs, isOneOf, type FileVersionKey } from './blob-names';
 import { isPinned, lockProjects, type Pin } from './erase';
+import { deleteUnusedHeaders } from './headers';
 import { liveContainer } from './lookups';
 import type { FilePartRow, FileRow } from './tables';
 
@@ -75,6 +76,7 @@ export async function dropOutgrownVersions(
 
   await dropRevisions(tx, unheld);
   const dropped = await tx.deleteFrom('file_version').where(isOneOf(unheld)).returning('blobKey').execute();
+  await deleteUnusedHeaders(tx, fileIds);
   // Its parts are all in the version that followed, so of a joined blob only the recipe goes.
   const recipeKeys = dropped.flatMap(({ blobKey }) => recipeKeyOf(blobKey) ?? []);
   await tx

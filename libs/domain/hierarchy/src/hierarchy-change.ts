@@ -4,7 +4,9 @@ import { sql } from 'kysely';
 import { toContainer, toFile } from './hierarchy.mappers';
 import type { ContainerRow, FileRow, FileVersionRow, RevisionRow } from './tables';
 
-type Recorded = Pick<RevisionRow, 'kind' | 'name' | 'data'> & { row: ContainerRow | FileRow };
+type Recorded = Pick<RevisionRow, 'kind' | 'name' | 'data' | 'headerId'> & {
+  row: ContainerRow | Omit<FileRow, 'varying'>;
+};
 
 /**
  * One transaction's changes to one project (or to a group itself). It holds the project's lock, so what is read
@@ -39,12 +41,15 @@ export class HierarchyChange {
 
   recordContainers(rows: ContainerRow[]): Promise<void> {
     return this.record(
-      rows.map((row) => ({ row, kind: row.level, name: row.label, data: toContainer(row) })),
+      rows.map((row) => ({ row, kind: row.level, name: row.label, data: toContainer(row), headerId: null })),
     );
   }
 
-  recordFiles(rows: FileRow[]): Promise<void> {
-    return this.record(rows.map((row) => ({ row, kind: 'file', name: row.name, data: toFile(row) })));
+  /** The rows as they are stored, without their headers. */
+  recordFiles(rows: Omit<FileRow, 'varying'>[]): Promise<void> {
+    return this.record(
+      rows.map((row) => ({ row, kind: 'file', name: row.name, data: toFile(row), headerId: row.headerId })),
+    );
   }
 
   /** Of a container or file that is deleted, and of all below it. */

@@ -30,7 +30,7 @@ export function toParent({ id, level: type, label }: ContainerRow): FoundFile['p
   return { id, type, label };
 }
 
-export function toFileVersion(row: Omit<FileVersionRow, 'fileId'>): FileVersion {
+export function toFileVersion(row: Omit<FileVersionRow, 'fileId' | 'headerId'>): FileVersion {
   return {
     version: row.version,
     size: row.size,
@@ -58,7 +58,7 @@ export function toFileSummary(row: FileSummaryRow): FileSummary {
   };
 }
 
-export function toFile(row: FileRow): FileEntry {
+export function toFile(row: FileSummaryRow & Pick<FileRow, 'info'>): FileEntry {
   return { ...toFileSummary(row), info: row.info };
 }
 

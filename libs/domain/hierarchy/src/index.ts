@@ -5,6 +5,7 @@ export * from './container-writes';
 export * from './erase';
 export * from './file-writes';
 export * from './growing-series';
+export { deleteUnusedHeaders, findFilesByHeader } from './headers';
 export * from './hierarchy-change';
 export * from './hierarchy.mappers';
 export * from './label-lookups';

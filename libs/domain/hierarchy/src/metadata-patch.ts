@@ -22,6 +22,6 @@ export function mergePatch(target: unknown, patch: JsonObject = {}): JsonObject 
   return Object.fromEntries(merged);
 }
 
-function isObject(value: unknown): value is JsonObject {
+export function isObject(value: unknown): value is JsonObject {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }

@@ -7,6 +7,7 @@ import type {
   Origin,
 } from '@larmor/contracts';
 import type { Bytes, Json } from '@larmor/db';
+import type { VaryingValues } from '@larmor/intake';
 import type { Generated, Selectable } from 'kysely';
 
 declare module '@larmor/db' {
@@ -16,6 +17,7 @@ declare module '@larmor/db' {
     file_version: FileVersionTable;
     file_part: FilePartTable;
     outgrown_version: OutgrownVersionTable;
+    header: HeaderTable;
     instance: InstanceTable;
     dicom_series: DicomSeriesTable;
     revision: RevisionTable;
@@ -71,7 +73,9 @@ export interface FileTable {
   modality: string | null;
   classification: Json<FileEntry['classification']>;
   tags: Generated<string[]>;
+  /** Without `header.dicom`, which `selectFiles` puts back. */
   info: Json<JsonObject>;
+  headerId: string | null;
   /** Set when the file is the zip of one series, whose members are its instances. */
   seriesKey: string | null;
   arrivalKey: string | null;
@@ -87,9 +91,9 @@ export interface FileTable {
   modifiedAt: Generated<Date>;
   deletedAt: Date | null;
 }
-export type FileRow = Selectable<FileTable>;
-/** Without `info`, which may hold a whole header. */
-export type FileSummaryRow = Omit<FileRow, 'info'>;
+/** With its header in its `info`. */
+export type FileRow = Selectable<FileTable> & Pick<HeaderRow, 'varying'>;
+export type FileSummaryRow = Omit<FileRow, 'info' | 'headerId' | 'varying'>;
 
 export interface FileVersionTable {
   fileId: string;
@@ -100,9 +104,23 @@ export interface FileVersionTable {
   zipMemberCount: number | null;
   origin: Json<Origin>;
   deidProfileId: string | null;
+  /** The header that it arrived with. */
+  headerId: string | null;
   createdAt: Generated<Date>;
 }
 export type FileVersionRow = Selectable<FileVersionTable>;
+
+/** A DICOM header that a file has or had. It never changes: an edit makes another, and no two files share one. */
+export interface HeaderTable {
+  fileId: string;
+  /** A hash of the other two. */
+  id: string;
+  /** What `info.header.dicom` reads as. */
+  dicom: Json<JsonObject>;
+  /** Only where the series has had some other value than `dicom` shows. */
+  varying: Json<VaryingValues>;
+}
+export type HeaderRow = Selectable<HeaderTable>;
 
 /** A stored blob that holds some of the bytes of a file's joined versions, or the recipe of one. */
 export interface FilePartTable {
@@ -166,8 +184,9 @@ export interface RevisionTable {
   kind: NodeKind;
   parentId: string | null;
   name: string;
-  /** As the API gave it. */
+  /** As the API gave it, but for a file's header, which `selectRevisions` puts back. */
   data: Json<Container | FileEntry>;
+  headerId: string | null;
   validFrom: number;
   validTo: number | null;
 }

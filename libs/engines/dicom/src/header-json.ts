@@ -21,6 +21,12 @@ export function headerToJson(dataSet: DataSet): Record<string, JsonValue> {
   return convert(dataSet, { bytes: HEADER_JSON_LIMITS.totalBytes });
 }
 
+/** Of an element that is no sequence. Nothing if it is empty or binary. */
+export function valueToJson(dataSet: DataSet, element: DataElement): JsonValue | undefined {
+  const values = typedValues(dataSet, element);
+  return values.length > 1 ? values : values[0];
+}
+
 function convert(dataSet: DataSet, budget: { bytes: number }): Record<string, JsonValue> {
   const json: Record<string, JsonValue> = {};
   const sequences: [string, DataSet[]][] = [];
@@ -30,9 +36,9 @@ function convert(dataSet: DataSet, budget: { bytes: number }): Record<string, Js
     if (element.items) {
       sequences.push([keyword, element.items]);
     } else if (element.length <= Math.min(HEADER_JSON_LIMITS.valueBytes, budget.bytes)) {
-      const values = typedValues(dataSet, element);
-      if (values.length === 0) continue;
-      json[keyword] = values.length === 1 ? values[0]! : values;
+      const value = valueToJson(dataSet, element);
+      if (value === undefined) continue;
+      json[keyword] = value;
       budget.bytes -= keyword.length + element.length;
     }
   }

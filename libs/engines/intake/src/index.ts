@@ -20,5 +20,6 @@ export * from './stage-unit';
 export * from './staging';
 export type { Opened, Sink, StagedOutput, StageSettings, UnitFile, UnitReader } from './unit';
 export * from './unpack';
+export * from './varying-values';
 export * from './verdict';
 export { withValue } from './metadata';

@@ -1,3 +1,5 @@
+import type { VaryingValues } from './varying-values';
+
 export const PLACED_LEVELS = ['subject', 'session', 'acquisition'] as const;
 export type PlacedLevel = (typeof PLACED_LEVELS)[number];
 
@@ -22,6 +24,8 @@ export interface FilePlacement {
   tags?: string[];
   classification?: Record<string, string[]>;
   info: Record<string, unknown>;
+  /** Of a series, with the first instance's values too, since it may join a zip that has another first. */
+  varying?: VaryingValues;
 }
 
 /** A file goes into the lowest level given, or into the project itself. */

@@ -11,6 +11,7 @@ import { place, renderName, storableName } from './place';
 import { searchAttributes, storedUidsOf } from './search-attributes';
 import { containerKeysOf, type StagedMember, type StoredUids } from './staging';
 import { toPlace, withdraw, type Staging, type UnitFile } from './unit';
+import { DistinctValues } from './varying-values';
 import { DUPLICATE } from './verdict';
 
 const RENAMED = 'Another instance has the same name, so this one was numbered.';
@@ -36,6 +37,7 @@ class SeriesPacker<File extends UnitFile, Stored> {
   private readonly identifiers = new Set<string>();
   private readonly sourceNames: string[] = [];
   private readonly attributes = new Map<string, Record<string, string>>();
+  private readonly values = new DistinctValues();
   private readonly isBare: boolean;
 
   constructor(
@@ -70,7 +72,11 @@ class SeriesPacker<File extends UnitFile, Stored> {
       : file.name;
     const placement = {
       ...placed.placement,
-      file: { ...file, name: (this.isBare && parts[0]?.member.name) || zipName },
+      file: {
+        ...file,
+        name: (this.isBare && parts[0]?.member.name) || zipName,
+        varying: this.values.beyond(),
+      },
       keys: containerKeysOf(source),
       series: {
         key: isLocalizer ? `${source.group} localizer` : source.group,
@@ -124,6 +130,7 @@ class SeriesPacker<File extends UnitFile, Stored> {
     const { settings } = this.staging;
     this.first ??= { file, instance };
     this.acquired = earlier(this.acquired, header && acquisitionTime(header));
+    if (header) this.values.addInstance(header);
     for (const identifier of changedIdentifiers) this.identifiers.add(identifier);
 
     const template = this.rule.memberName;

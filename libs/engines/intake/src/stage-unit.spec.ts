@@ -16,9 +16,9 @@ const PASS = { action: 'pass' };
 const numberOf = (header) => Number(header.text('InstanceNumber'));
 
 /** Stages instances with these numbers as one unit. */
-async function stage(numbers, settings, rule = { type: 'dicom' }) {
+async function stage(numbers, settings, rule = { type: 'dicom' }, elementsOf = () => ({})) {
   const files = numbers.map((number) => {
-    const bytes = instance({ number });
+    const bytes = instance({ number, ...elementsOf(number) });
     const source = {
       subject: 'p',
       session: 's',
@@ -168,3 +168,20 @@ it.each(['{dir}.zip', '{dir}.dcm'])(
     expect(placement).toBeUndefined();
   },
 );
+
+it("notes a series' distinct values as the profile leaves them, up to a limit", async () => {
+  const profile = loadProfile('dicom: {fields: [{name: FlipAngle, remove: true}]}');
+  const settings = { deidentifier: new Deidentifier(profile, { secret: Buffer.from('secret') }) };
+  const numbers = Array.from({ length: 40 }, (_, index) => index + 1);
+  const { kept } = await stage(numbers, settings, undefined, (number) => ({
+    EchoTime: number % 2 ? 2.5 : 5,
+    ImageType: ['ORIGINAL', 'M'],
+    FlipAngle: number,
+    AcquisitionNumber: number,
+  }));
+  expect(kept[0].placement.file.varying).toEqual({
+    EchoTime: [2.5, 5],
+    ImageType: [['ORIGINAL', 'M']],
+    AcquisitionNumber: numbers.slice(0, 32),
+  });
+});
