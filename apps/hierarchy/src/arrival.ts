@@ -11,6 +11,7 @@ import {
 } from '@larmor/intake';
 import type { RunRow } from '@larmor/runs';
 import { formatSitePath } from '@larmor/text';
+import type { Growth } from './growth';
 
 /** An instance of a staged series. */
 export interface StagedItem extends Pick<QueuedItem, 'id' | 'accepted'> {
@@ -33,8 +34,10 @@ export interface Arrival {
 
 export interface Placed {
   updates: ItemUpdate[];
-  /** Whether its blob has become a version of a file. */
+  /** Whether its blob has become a version of a file, or a part of one. */
   isAdopted?: boolean;
+  /** Set if it added to a stored series. */
+  growth?: Growth;
 }
 
 const CONFLICTS = {

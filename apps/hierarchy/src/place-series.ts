@@ -1,4 +1,5 @@
 import { newFile, patchedFile, withNewVersion, type FileContent, type FileRow } from '@larmor/hierarchy';
+import type { BlobInfo } from '@larmor/storage';
 import { isDeepStrictEqual } from 'node:util';
 import { contentOf, located, type Arrival, type Placed, type StagedItem } from './arrival';
 import { ensureContainers, findDestination, namesakeOf, type Destination } from './destination';
@@ -30,10 +31,11 @@ export function placeSeries(arrival: Arrival, ready: Set<Repacked>): Placed | { 
   if (arriving.length === 0) return { updates: located(arrival, refused, destination.lineage, seriesFile) };
 
   let packed = { members, content: contentOf(arrival) };
+  let repacked: Repacked | undefined;
   const isWholeStagedZip = !seriesFile && arriving.length === staged.itemCount;
   if (!isWholeStagedZip && !arrival.run.dryRun) {
-    const order = { storedKey: seriesFile?.blobKey, stagedKey: staged.blobKey, members };
-    const repacked = [...ready].find((candidate) => isDeepStrictEqual(candidate.order, order));
+    const order = { stored: seriesFile && blobOf(seriesFile), staged: blobOf(staged), members };
+    repacked = [...ready].find((candidate) => isDeepStrictEqual(candidate.order, order));
     if (!repacked) return { order };
     ready.delete(repacked);
     const { key: blobKey, size, sha256: hash } = repacked.blob;
@@ -45,7 +47,15 @@ export function placeSeries(arrival: Arrival, ready: Set<Repacked>): Placed | { 
   const patient = lineage[2]?.sourceKey;
   const warnings = patient && patient !== placement.keys?.subject ? [MIXED_PATIENTS] : [];
   const done = arriving.map(({ id }) => ({ id, status: 'done' as const, warnings }));
-  return { updates: located(arrival, [...refused, ...done], lineage, file), isAdopted: isWholeStagedZip };
+  return {
+    updates: located(arrival, [...refused, ...done], lineage, file),
+    isAdopted: isWholeStagedZip || repacked?.parts.some(({ key }) => key === staged.blobKey),
+    growth: seriesFile && repacked && { before: seriesFile, repacked },
+  };
+}
+
+function blobOf({ blobKey, size, hash }: Pick<FileContent, 'blobKey' | 'size' | 'hash'>): BlobInfo {
+  return { key: blobKey, size, sha256: hash };
 }
 
 function addZip(

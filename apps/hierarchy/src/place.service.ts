@@ -10,6 +10,7 @@ import { BlobStore } from '@larmor/storage';
 import { Injectable } from '@nestjs/common';
 import type { Arrival, Placed } from './arrival';
 import { soughtBy } from './destination';
+import { recordGrowth } from './growth';
 import { placeFile } from './place-file';
 import { placeSeries } from './place-series';
 import { repack, type Repacked, type RepackOrder } from './repack';
@@ -31,7 +32,7 @@ export class PlaceService {
       const made = ready.size;
       const orders = await this.db.inTransaction((tx) => this.placeAll(tx, runId, unitIds, ready));
       fruitless = ready.size < made ? 0 : fruitless + 1;
-      for (const { blob } of ready) await this.blobs.delete(blob.key);
+      for (const { written } of ready) for (const key of written) await this.blobs.delete(key);
       ready.clear();
       if (orders === 'project-deleted')
         return this.db.inTransaction(async (tx) => abandonImport(tx, await lockRun(tx, runId), orders));
@@ -62,11 +63,15 @@ export class PlaceService {
       for (const staged of ofUnit) {
         const arrival = this.arrivalOf(draft, run, staged);
         const placed = staged.placement.series ? placeSeries(arrival, ready) : placeFile(arrival);
-        if ('order' in placed) orders.set(placed.order.storedKey ?? staged.id, placed.order);
+        if ('order' in placed) orders.set(placed.order.stored?.key ?? staged.id, placed.order);
         else filed.push({ ...placed, staged, isAdopted: placed.isAdopted && !run.dryRun });
       }
     }
     await shared.save();
+    await recordGrowth(
+      tx,
+      filed.flatMap(({ growth }) => growth ?? []),
+    );
     await announceToRules(change);
     if (filed.length > 0 || orders.size === 0)
       await recordFiled(

@@ -127,7 +127,7 @@ export function stagedFilesOf(db: Queries, unitIds: string[]): Promise<StagedFil
     .execute();
 }
 
-/** Call with the run shared and its project locked. The blob of an adopted file now belongs to a file version. */
+/** Call with the run shared and its project locked. The blob of an adopted file now belongs to a stored file. */
 export async function recordFiled(
   tx: Queries,
   run: RunRow,
