@@ -50,19 +50,13 @@ export class StageService implements OnModuleDestroy {
   }
 }
 
-/** By instance number, and then by path. */
 function pendingItemsOf(parts: RawPart[]): RawItem[] {
-  const items = parts.flatMap(({ blobKey, items }) =>
+  return parts.flatMap(({ blobKey, items }) =>
     items.flatMap(
       ({ id, path, size, modified, offset, status, accepted = [], source = null, details = {} }) =>
         status === 'pending'
           ? { id, path, size, modified: new Date(modified), blobKey, offset, accepted, source, details }
           : [],
     ),
-  );
-  const numberOf = ({ source }: RawItem): number => source?.number ?? Number.MAX_SAFE_INTEGER;
-  return items.sort(
-    (a, b) =>
-      numberOf(a) - numberOf(b) || Buffer.compare(Buffer.from(a.path), Buffer.from(b.path)) || a.id - b.id,
   );
 }
