@@ -1,5 +1,6 @@
 // Applies a job's .metadata.json to its containers and files.
 import { containerChangeSchema, fileChangeSchema, LEVEL_FIELDS, type JsonObject } from '@larmor/contracts';
+import { EDITED_FILE_FIELDS } from '@larmor/fields';
 import { GearError, METADATA_FILE, type LevelMetadata } from '@larmor/gears';
 import {
   fileNamed,
@@ -21,7 +22,8 @@ export interface MetadataTargets {
 }
 
 const COMMON = ['info', 'tags', 'remove_tags'];
-const FILE_FIELDS = ['type', 'modality', 'classification', ...COMMON];
+/** Its name says which file is meant. */
+const FILE_FIELDS = [...EDITED_FILE_FIELDS.filter((name) => name !== 'name'), ...COMMON];
 /** Flywheel's packages write these, and here they follow from the file or the timestamp. */
 const DERIVED = ['size', 'mimetype', 'zip_member_count', 'timezone'];
 
