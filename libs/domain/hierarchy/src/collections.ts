@@ -12,7 +12,7 @@ import {
   type Tables,
 } from '@larmor/db';
 import { sql, type SelectQueryBuilder } from 'kysely';
-import { lineagesOf, toPlace } from './lookups';
+import { lineagesOf, toPlace } from './read/container-lookups';
 import type { CollectionRow, ContainerRow } from './tables';
 
 export interface CollectionReader {

@@ -3,8 +3,8 @@ import type { JsonObject } from '@larmor/contracts';
 import { anyOf, json, rowsOf, type Queries } from '@larmor/db';
 import type { VaryingValues } from '@larmor/intake';
 import { sql, type Expression, type RawBuilder, type SqlBool } from 'kysely';
-import { isObject } from './metadata-patch';
 import type { FileRow } from './tables';
+import { isObject } from './write/metadata-patch';
 
 const FILES_RECORD = sql`FROM header WHERE header."fileId" = file.id AND header.id = file."headerId"`;
 const REVISIONS_RECORD = sql`FROM header WHERE header."fileId" = revision."nodeId" AND header.id = revision."headerId"`;

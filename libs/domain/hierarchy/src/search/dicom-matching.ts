@@ -3,7 +3,7 @@ import { badRequest } from '@larmor/contracts';
 import { anyOf, type Queries } from '@larmor/db';
 import { dictionaryVr, tagOf } from '@larmor/dicom';
 import { sql, type Expression, type SqlBool } from 'kysely';
-import { selectFilesWithInstances } from '../instance-lookups';
+import { selectFilesWithInstances } from '../read/instance-lookups';
 
 type Condition = Expression<SqlBool>;
 

@@ -1,7 +1,12 @@
 // A QIDO-RS search. It takes studies one at a time, newest first, and stops when the page is full.
 import type { Queries } from '@larmor/db';
 import { sql, type RawBuilder } from 'kysely';
-import { selectInstances, selectLiveSeries, type DicomScope, type StoredInstance } from '../instance-lookups';
+import {
+  selectInstances,
+  selectLiveSeries,
+  type DicomScope,
+  type StoredInstance,
+} from '../read/instance-lookups';
 import { narrowingBy, STUDY_DATE, type MatchingKey } from './dicom-matching';
 
 export type DicomLevel = 'study' | 'series' | 'instance';

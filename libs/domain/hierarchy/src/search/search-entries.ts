@@ -5,9 +5,9 @@ import { mapPage, readCursor, toPage, type Queries } from '@larmor/db';
 import { sql, type RawBuilder } from 'kysely';
 import { NIL } from 'uuid';
 import { z } from 'zod';
-import { isGroupOrProject } from '../lookups';
+import { isGroupOrProject } from '../read/container-lookups';
+import { isVisibleTo, type Reader } from '../read/visibility';
 import type { ContainerRow, NodeKind } from '../tables';
-import { isVisibleTo, type Reader } from '../visibility';
 
 export interface TextSearch extends PageQuery {
   reader: Reader;

@@ -7,9 +7,9 @@ import {
   type FoundFile,
 } from '@larmor/contracts';
 import { anyOf, type Queries } from '@larmor/db';
-import { selectFileSummaries } from '../file-lookups';
 import { toContainer, toFileSummary, toParent } from '../hierarchy.mappers';
-import { lineagesOf } from '../lookups';
+import { lineagesOf } from '../read/container-lookups';
+import { selectFileSummaries } from '../read/file-lookups';
 import { findEntries, type TextSearch } from './search-entries';
 
 export async function searchContainers(

@@ -2,8 +2,8 @@ import { badRequest, type Difference, type Page, type PageQuery } from '@larmor/
 import { anyOf, BY_ID, mapPage, readCursor, toPage, type Queries, type Tables } from '@larmor/db';
 import { sql, type SelectQueryBuilder } from 'kysely';
 import { isDeepStrictEqual } from 'node:util';
+import type { SnapshotRow } from '../tables';
 import { isValidAt, selectRevisions, type NodeAtTick } from './revision-lookups';
-import type { SnapshotRow } from './tables';
 
 type Data = Record<string, unknown>;
 

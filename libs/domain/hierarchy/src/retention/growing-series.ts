@@ -3,11 +3,11 @@ import { publish } from '@larmor/bus';
 import { anyOf, insertRows, lockName, NOW, rowsOf, shareName, type Queries } from '@larmor/db';
 import { recipeKeyOf } from '@larmor/storage';
 import { sql } from 'kysely';
+import { deleteUnusedHeaders } from '../headers';
+import { liveContainer } from '../read/container-lookups';
+import type { FilePartRow, FileRow } from '../tables';
 import { doomBlobs, isOneOf, type FileVersionKey } from './blob-names';
 import { isPinned, lockProjects, type Pin } from './erase';
-import { deleteUnusedHeaders } from './headers';
-import { liveContainer } from './lookups';
-import type { FilePartRow, FileRow } from './tables';
 
 /** Long enough for whoever has just been told of a version to start reading it. */
 const GRACE_MS = 10_000;

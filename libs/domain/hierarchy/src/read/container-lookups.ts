@@ -2,7 +2,7 @@ import { notFound, type Place } from '@larmor/contracts';
 import { anyOf, type Queries } from '@larmor/db';
 import { formatSitePath } from '@larmor/text';
 import { sql, type Expression, type SqlBool } from 'kysely';
-import type { ContainerRow } from './tables';
+import type { ContainerRow } from '../tables';
 
 /** Deleted or not. */
 export async function findContainer(db: Queries, id: string): Promise<ContainerRow | undefined> {

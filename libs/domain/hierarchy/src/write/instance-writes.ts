@@ -1,8 +1,8 @@
 // Keeps the list of each series zip's members, and DICOMweb's index of it, in step with the zip's newest version.
 import { anyOf, insertRows, rowsOf, toBytea, type Queries } from '@larmor/db';
 import { isDeepStrictEqual } from 'node:util';
-import { seriesIn, type Instance } from './instance-lookups';
-import type { DicomSeriesRow, FileRow, InstanceRow } from './tables';
+import { seriesIn, type Instance } from '../read/instance-lookups';
+import type { DicomSeriesRow, FileRow, InstanceRow } from '../tables';
 
 export interface SeriesContent {
   instances: Instance[];

@@ -3,10 +3,10 @@ import type { FileChange, JsonObject, Origin } from '@larmor/contracts';
 import { newId } from '@larmor/db';
 import { DistinctValues, fileTypeOf, mimetypeOf, type VaryingValues } from '@larmor/intake';
 import { isDeepStrictEqual } from 'node:util';
-import { dicomHeaderIn } from './headers';
+import { dicomHeaderIn } from '../headers';
+import type { ContainerRow, FileRow } from '../tables';
 import { scopeIdOf } from './hierarchy-change';
 import { mergePatch, patchTags } from './metadata-patch';
-import type { ContainerRow, FileRow } from './tables';
 
 /** One version's bytes, which must already be durable. */
 export interface FileContent {

@@ -2,7 +2,7 @@
 import { anyOf, type Database, type Queries } from '@larmor/db';
 import { recipeKeyOf, type BlobStore } from '@larmor/storage';
 import { sql, type RawBuilder } from 'kysely';
-import type { FileVersionRow } from './tables';
+import type { FileVersionRow } from '../tables';
 
 const DOOMED_AT_ONCE = 1000;
 

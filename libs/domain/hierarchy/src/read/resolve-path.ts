@@ -3,10 +3,10 @@ import { conflict, LEVELS, notFound, type ResolvedPath } from '@larmor/contracts
 import type { Queries, Tables } from '@larmor/db';
 import { didYouMean, idInSegment, idSegment, parseSitePath } from '@larmor/text';
 import type { SelectQueryBuilder } from 'kysely';
-import { fileNamed } from './file-writes';
-import { toContainer, toFile } from './hierarchy.mappers';
-import { toPlace } from './lookups';
-import type { ContainerRow } from './tables';
+import { toContainer, toFile } from '../hierarchy.mappers';
+import type { ContainerRow } from '../tables';
+import { toPlace } from './container-lookups';
+import { fileNamed } from './file-lookups';
 import { isVisibleTo, type Reader } from './visibility';
 
 const SUGGESTED_FROM = 1000;

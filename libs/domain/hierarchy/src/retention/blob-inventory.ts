@@ -2,7 +2,7 @@
 import type { Queries } from '@larmor/db';
 import { JOINED_PREFIX } from '@larmor/storage';
 import { sql, type Compilable } from 'kysely';
-import type { FileRow, NamedBlobRow } from './tables';
+import type { FileRow, NamedBlobRow } from '../tables';
 
 export interface StoredBlob extends Pick<NamedBlobRow, 'key' | 'size' | 'hash'> {
   /** It is of a file or a gear, rather than of work under way. */

@@ -2,10 +2,10 @@ import { publish } from '@larmor/bus';
 import type { Container, ContainerType, FileEntry, Page, PageQuery } from '@larmor/contracts';
 import { anyOf, NEWEST_FIRST, newId, NOW, pageOf, type Queries } from '@larmor/db';
 import { NIL as NIL_UUID } from 'uuid';
-import { tickToPin } from './growing-series';
+import { isVisibleTo, type Reader } from '../read/visibility';
+import { tickToPin } from '../retention/growing-series';
+import type { NodeKind, SnapshotRow } from '../tables';
 import { selectRevisions } from './revision-lookups';
-import type { NodeKind, SnapshotRow } from './tables';
-import { isVisibleTo, type Reader } from './visibility';
 
 const PAGE = 500;
 const TEXT_PAGE = 250;

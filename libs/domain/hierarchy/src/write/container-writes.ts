@@ -1,9 +1,9 @@
 import { badRequest, conflict, type ContainerChange, type ContainerType } from '@larmor/contracts';
 import { anyOf, insertRows, lockName, rowsOf, type Queries } from '@larmor/db';
+import { isInSubtree, liveContainer } from '../read/container-lookups';
+import type { ContainerRow } from '../tables';
 import { fitsIn, newContainer, patchedContainer, type NewContainer } from './container-rows';
 import { HierarchyChange } from './hierarchy-change';
-import { isInSubtree, liveContainer } from './lookups';
-import type { ContainerRow } from './tables';
 
 /** Sessions and acquisitions are told apart by UID, so their labels may repeat. */
 const UNIQUELY_LABELLED: ContainerType[] = ['group', 'project', 'subject'];

@@ -9,8 +9,8 @@ import {
 } from '@larmor/contracts';
 import { randomUUID } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
+import type { ContainerRow, StoredFields } from '../tables';
 import { mergePatch, patchTags } from './metadata-patch';
-import type { ContainerRow, StoredFields } from './tables';
 
 export interface NewContainer {
   label: string;

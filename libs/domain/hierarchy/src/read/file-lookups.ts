@@ -1,8 +1,8 @@
 // Files and their versions, as they are now.
 import { anyOf, rowsOf, type Queries, type Tables } from '@larmor/db';
 import type { SelectQueryBuilder } from 'kysely';
-import { VARYING_VALUES, WHOLE_INFO } from './headers';
-import type { FileRow, FileSummaryRow, FileVersionRow } from './tables';
+import { VARYING_VALUES, WHOLE_INFO } from '../headers';
+import type { FileRow, FileSummaryRow, FileVersionRow } from '../tables';
 
 const SUMMARY_COLUMNS = [
   ...(['id', 'projectId', 'parentId', 'name', 'type', 'mimetype', 'modality', 'classification'] as const),
@@ -31,6 +31,14 @@ export async function findFile(db: Queries, id: string): Promise<FileRow | undef
 /** Deleted or not, and in no order. */
 export function findFiles(db: Queries, ids: string[]): Promise<FileRow[]> {
   return selectFiles(db).where('id', '=', anyOf(ids)).execute();
+}
+
+export function fileNamed(db: Queries, parentId: string, name: string): Promise<FileRow | undefined> {
+  return selectFiles(db)
+    .where('parentId', '=', parentId)
+    .where('name', '=', name)
+    .where('deletedAt', 'is', null)
+    .executeTakeFirst();
 }
 
 /** The files that are directly in these containers, by name. */

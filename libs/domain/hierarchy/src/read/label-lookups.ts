@@ -1,7 +1,7 @@
 // Groups, projects and subjects by the labels that someone typed, where a plain walk down the path will not do.
 import { anyOf, type Queries } from '@larmor/db';
 import { sql, type Expression, type SqlBool } from 'kysely';
-import type { ContainerRow } from './tables';
+import type { ContainerRow } from '../tables';
 
 /** In any letter case, and whether deleted or not. */
 export async function isGroupOrProjectLabel(db: Queries, group: string, project: string): Promise<boolean> {

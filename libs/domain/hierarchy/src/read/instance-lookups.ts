@@ -1,7 +1,7 @@
 // Where in its zip each stored instance lies.
 import { anyOf, type Queries, type Tables } from '@larmor/db';
 import { sql, type SelectQueryBuilder } from 'kysely';
-import type { DicomSeriesRow, InstanceRow } from './tables';
+import type { DicomSeriesRow, InstanceRow } from '../tables';
 
 /** A project by its id, and as far down as DICOMweb's path goes by stored UIDs. */
 export interface DicomScope {

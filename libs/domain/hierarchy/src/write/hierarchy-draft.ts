@@ -1,13 +1,13 @@
 import type { ContainerChange, ContainerType } from '@larmor/contracts';
 import { groupBy } from '@larmor/concurrency';
+import type { Instance, InstanceCopy } from '../read/instance-lookups';
+import type { ContainerRow, FileRow } from '../tables';
 import { newContainer, patchedContainer, type NewContainer } from './container-rows';
 import { saveContainers, saveSourceKeys } from './container-writes';
 import { findSought, type Found, type Sought } from './draft-lookups';
 import { saveVersions } from './file-writes';
 import type { HierarchyChange } from './hierarchy-change';
-import type { Instance, InstanceCopy } from './instance-lookups';
 import { deleteInstancesOf, saveSeries, type SeriesContent } from './instance-writes';
-import type { ContainerRow, FileRow } from './tables';
 
 /** Rows by any of the keys that they have now, oldest first. */
 class Rows<Row extends { id: string; createdAt: Date }> {

@@ -12,9 +12,9 @@ import {
 } from '@larmor/db';
 import { sql, type SelectQueryBuilder } from 'kysely';
 import { z } from 'zod';
+import type { ContainerRow, FileRow, FileSummaryRow, FileVersionRow } from '../tables';
+import { isInSubtree } from './container-lookups';
 import { selectFileSummaries } from './file-lookups';
-import { isInSubtree } from './lookups';
-import type { ContainerRow, FileRow, FileSummaryRow, FileVersionRow } from './tables';
 import { isVisibleTo, type Reader } from './visibility';
 
 /** Containers that the reader may read. `parent` means directly in it, and `under` at any depth. */

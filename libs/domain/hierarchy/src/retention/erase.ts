@@ -1,9 +1,9 @@
 // Removes containers and files for good, with their versions and revisions.
 import { anyOf, NOW, type Queries, type Tables } from '@larmor/db';
 import { sql, type RawBuilder, type SelectQueryBuilder } from 'kysely';
+import { deleteUnusedHeaders } from '../headers';
+import type { ContainerRow } from '../tables';
 import { doomBlobs } from './blob-names';
-import { deleteUnusedHeaders } from './headers';
-import type { ContainerRow } from './tables';
 
 export interface Erased {
   fileIds: string[];

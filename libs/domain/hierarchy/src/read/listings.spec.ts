@@ -1,5 +1,5 @@
-import { useTestDatabase } from '../../../../test/support/database';
-import { addContainers, addFiles, addProject } from '../../../../test/support/hierarchy';
+import { useTestDatabase } from '../../../../../test/support/database';
+import { addContainers, addFiles, addProject } from '../../../../../test/support/hierarchy';
 import { newId } from '@larmor/db';
 import { sql } from 'kysely';
 import {
@@ -8,12 +8,12 @@ import {
   listCollectionMembers,
   listCollections,
   updateCollection,
-} from './collections';
+} from '../collections';
 import { findInstances } from './instance-lookups';
-import { saveSeries } from './instance-writes';
+import { saveSeries } from '../write/instance-writes';
 import { listContainers, listFiles } from './listings';
-import { findContainer } from './lookups';
-import { searchDicom } from './search/dicom-search';
+import { findContainer } from './container-lookups';
+import { searchDicom } from '../search/dicom-search';
 
 const site = useTestDatabase();
 let projects, sessions;

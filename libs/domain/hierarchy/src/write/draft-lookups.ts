@@ -1,11 +1,11 @@
 // Reads, in a few statements, all of a project that a batch of arriving files may meet.
 import { anyOf, type Queries } from '@larmor/db';
 import { sql, type Expression, type SqlBool } from 'kysely';
-import { selectFiles } from './file-lookups';
+import { findContainers } from '../read/container-lookups';
+import { selectFiles } from '../read/file-lookups';
+import { copiesOf, instancesOf, type Instance, type InstanceCopy } from '../read/instance-lookups';
+import type { ContainerRow, FileRow } from '../tables';
 import type { HierarchyChange } from './hierarchy-change';
-import { copiesOf, instancesOf, type Instance, type InstanceCopy } from './instance-lookups';
-import { findContainers } from './lookups';
-import type { ContainerRow, FileRow } from './tables';
 
 export interface Sought {
   containerIds: string[];

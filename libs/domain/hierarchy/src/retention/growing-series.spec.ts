@@ -1,12 +1,12 @@
 import { randomUUID } from 'node:crypto';
-import { untilLockIsAwaited, useTestDatabase } from '../../../../test/support/database';
+import { untilLockIsAwaited, useTestDatabase } from '../../../../../test/support/database';
+import { takeSnapshot } from '../snapshots/snapshots';
+import { createContainer, createGroup } from '../write/container-writes';
+import { addFileVersion, createFiles, deleteFile } from '../write/file-writes';
+import { HierarchyChange } from '../write/hierarchy-change';
 import { unnamedBlobs } from './blob-names';
-import { createContainer, createGroup } from './container-writes';
 import { eraseDeleted } from './erase';
-import { addFileVersion, createFiles, deleteFile } from './file-writes';
 import { addFileParts, dropOutgrownVersions, isAnyDropped, markOutgrown } from './growing-series';
-import { HierarchyChange } from './hierarchy-change';
-import { takeSnapshot } from './snapshots';
 
 const site = useTestDatabase();
 let project, file;

@@ -1,14 +1,14 @@
 import { publish } from '@larmor/bus';
 import { badRequest, conflict, type FileChange } from '@larmor/contracts';
-import { anyOf, insertRows, rowsOf, type Queries } from '@larmor/db';
+import { anyOf, insertRows, rowsOf } from '@larmor/db';
+import { saveHeaders, withoutDicomHeader } from '../headers';
+import { liveContainer } from '../read/container-lookups';
+import { fileNamed } from '../read/file-lookups';
+import type { ContainerRow, FileRow } from '../tables';
 import { requireSameProject } from './container-writes';
-import { selectFiles } from './file-lookups';
 import { newFile, patchedFile, withNewVersion, type FileContent, type FileDescription } from './file-rows';
-import { saveHeaders, withoutDicomHeader } from './headers';
 import type { HierarchyChange } from './hierarchy-change';
 import { deleteInstancesOf } from './instance-writes';
-import { liveContainer } from './lookups';
-import type { ContainerRow, FileRow } from './tables';
 
 const CHANGING_COLUMNS = [
   ...(['name', 'parentId', 'type', 'mimetype', 'modality', 'classification', 'tags', 'info'] as const),
@@ -90,14 +90,6 @@ export async function updateFile(change: HierarchyChange, row: FileRow, patch: F
 export async function deleteFile(change: HierarchyChange, { id }: FileRow): Promise<void> {
   await change.tx.updateTable('file').set({ deletedAt: new Date() }).where('id', '=', id).execute();
   await change.endRevisionsFrom(id);
-}
-
-export function fileNamed(db: Queries, parentId: string, name: string): Promise<FileRow | undefined> {
-  return selectFiles(db)
-    .where('parentId', '=', parentId)
-    .where('name', '=', name)
-    .where('deletedAt', 'is', null)
-    .executeTakeFirst();
 }
 
 /** Every write of a file's row ends here, and makes its next revision. */

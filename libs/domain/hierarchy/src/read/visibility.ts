@@ -1,7 +1,7 @@
 // Which containers a list may show.
 import { anyOf, type Queries, type Tables } from '@larmor/db';
 import { sql, type Expression, type SelectQueryBuilder, type SqlBool } from 'kysely';
-import type { ContainerRow } from './tables';
+import type { ContainerRow } from '../tables';
 
 /** Someone's reach. A role on a group holds in all its projects, and a project's members see its group. */
 export interface Reader {

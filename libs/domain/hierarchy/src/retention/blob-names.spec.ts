@@ -1,12 +1,12 @@
 import { newBlobKey, openBlobStore } from '@larmor/storage';
 import { randomUUID } from 'node:crypto';
-import { untilLockIsAwaited, useTestDatabase } from '../../../../test/support/database';
-import { scratchFolder } from '../../../../test/support/scratch';
+import { untilLockIsAwaited, useTestDatabase } from '../../../../../test/support/database';
+import { scratchFolder } from '../../../../../test/support/scratch';
+import { createContainer, createGroup } from '../write/container-writes';
+import { createFiles, deleteFile } from '../write/file-writes';
+import { HierarchyChange } from '../write/hierarchy-change';
 import { deleteDoomedBlobs, holdFileVersions, unnamedBlobs } from './blob-names';
-import { createContainer, createGroup } from './container-writes';
 import { eraseDeleted, eraseSubjects } from './erase';
-import { createFiles, deleteFile } from './file-writes';
-import { HierarchyChange } from './hierarchy-change';
 
 const site = useTestDatabase();
 let blobs;

@@ -1,8 +1,8 @@
 import { notFound } from '@larmor/contracts';
 import { anyOf, insertRows, type Queries } from '@larmor/db';
 import { sql } from 'kysely';
-import { toContainer, toFile } from './hierarchy.mappers';
-import type { ContainerRow, FileRow, FileVersionRow, RevisionRow } from './tables';
+import { toContainer, toFile } from '../hierarchy.mappers';
+import type { ContainerRow, FileRow, FileVersionRow, RevisionRow } from '../tables';
 
 type Recorded = Pick<RevisionRow, 'kind' | 'name' | 'data' | 'headerId'> & {
   row: ContainerRow | Omit<FileRow, 'varying'>;

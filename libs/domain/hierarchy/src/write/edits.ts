@@ -1,11 +1,11 @@
 // One person's change to one container or file, in a transaction of its own.
 import { notFound } from '@larmor/contracts';
 import { lockName, type Database } from '@larmor/db';
+import { liveContainer } from '../read/container-lookups';
+import { findFile } from '../read/file-lookups';
+import type { ContainerRow, FileRow } from '../tables';
 import { createContainer, createGroup } from './container-writes';
-import { findFile } from './file-lookups';
 import { HierarchyChange, scopeIdOf } from './hierarchy-change';
-import { liveContainer } from './lookups';
-import type { ContainerRow, FileRow } from './tables';
 
 /** Creates the group too if there is none. `check` gets the group that is there, and throws to refuse. */
 export function createProject(

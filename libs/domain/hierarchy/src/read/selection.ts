@@ -1,8 +1,8 @@
 // The containers that a choice of containers stands for.
 import { anyOf, type Queries, type Tables } from '@larmor/db';
 import type { SelectQueryBuilder } from 'kysely';
-import { isInSubtree } from './lookups';
-import type { ContainerRow } from './tables';
+import type { ContainerRow } from '../tables';
+import { isInSubtree } from './container-lookups';
 
 /** A subquery: the container and all below it, deleted or not. */
 export function subtreeIds(

@@ -1,8 +1,8 @@
 // Containers and files as they stood at a tick of their project's clock.
 import type { Queries, Tables } from '@larmor/db';
 import { sql, type Expression, type SelectQueryBuilder, type SqlBool } from 'kysely';
-import { wholeData } from './headers';
-import type { RevisionRow } from './tables';
+import { wholeData } from '../headers';
+import type { RevisionRow } from '../tables';
 
 export type NodeAtTick = Pick<RevisionRow, 'nodeId' | 'kind' | 'name' | 'data'>;
 
