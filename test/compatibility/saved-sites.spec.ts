@@ -1,11 +1,12 @@
 import { Database } from 'node-sqlite3-wasm';
+import { createHash } from 'node:crypto';
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { extract } from 'tar';
 import { runLarmor } from '../support/cli';
 import { EmbeddedServer } from '../support/embedded-server';
-import { fileOf, folderOf } from '../support/files';
+import { fileOf, folderOf, unzip } from '../support/files';
 import { scratchFolder } from '../support/scratch';
 import { TestSite } from '../support/site';
 import { waitFor } from '../support/wait';
@@ -86,6 +87,21 @@ describe.each(saved)('the site in $archive', ({ folder, site, known, found }) =>
     expect({ [name]: await INSPECTIONS[name]({ site, folder, ...known }) }).toMatchObject({
       [name]: found[name],
     });
+  });
+
+  it('has added to a stored zip, in the last import, without copying it', async () => {
+    const { items } = await site.client.listFiles({ query: { under: known.keyed.id } });
+    const { id, hash } = items.find(({ version }) => version === 2);
+    const download = async (version) =>
+      Buffer.from(
+        await (await site.client.downloadFile({ params: { id }, query: { version } })).arrayBuffer(),
+      );
+    const [before, after] = [await download(1), await download(2)];
+    expect(createHash('sha256').update(after).digest('hex')).toBe(hash);
+    expect(await unzip(after)).toEqual([...(await unzip(before)), expect.anything()]);
+    const reused =
+      'SELECT version FROM file_version JOIN file_part USING ("fileId", "blobKey") WHERE "fileId" = $1';
+    expect(await site.server.query(reused, [id])).toEqual([{ version: 1 }]);
   });
 });
 
