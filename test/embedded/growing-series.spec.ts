@@ -139,3 +139,13 @@ it('keeps a version that a user imported, that a job read, or whose instance was
   );
   expect((await buffer(Readable.fromWeb(answer.body))).includes(imageOf(4))).toBe(true);
 });
+
+it('stores every image once when all of a series is sent at the same time', async () => {
+  const project = await site.newProject();
+  const answers = await Promise.all(ARRIVING.map((image) => dicomWebOf(project).store([image])));
+  expect(answers.map(({ status }) => status)).toEqual(IMAGES.map(() => 200));
+  const files = await project.files();
+  expect(files).toMatchObject([{ version: 30 }]);
+  expect(await hashesIn(await download(site, files[0]))).toEqual(IMAGES.map(sha256));
+  expect(await site.run('admin', 'verify')).toMatchObject({ code: 0 });
+});

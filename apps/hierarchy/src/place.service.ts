@@ -15,8 +15,6 @@ import { placeFile } from './place-file';
 import { placeSeries } from './place-series';
 import { repack, type Repacked, type RepackOrder } from './repack';
 
-const MOST_FRUITLESS_REPACKS = 8;
-
 @Injectable()
 export class PlaceService {
   constructor(
@@ -27,26 +25,26 @@ export class PlaceService {
 
   /** Places the units' staged files in one transaction. Those that need a new zip follow in another, once it is made. */
   async placeUnits(runId: string, unitIds: string[]): Promise<void> {
-    const ready = new Set<Repacked>();
-    for (let fruitless = 0; fruitless <= MOST_FRUITLESS_REPACKS;) {
-      const made = ready.size;
-      const orders = await this.db.inTransaction((tx) => this.placeAll(tx, runId, unitIds, ready));
-      fruitless = ready.size < made ? 0 : fruitless + 1;
+    let outcome = await this.db.inTransaction((tx) => this.placeAll(tx, runId, unitIds));
+    if (outcome !== 'project-deleted' && outcome.length > 0) {
+      const ready = new Set<Repacked>();
+      for (const order of outcome) ready.add(await repack(this.blobs, order));
+      outcome = await this.db.inTransaction((tx) => this.placeAll(tx, runId, unitIds, ready));
       for (const { written } of ready) for (const key of written) await this.blobs.delete(key);
-      ready.clear();
-      if (orders === 'project-deleted')
-        return this.db.inTransaction(async (tx) => abandonImport(tx, await lockRun(tx, runId), orders));
-      if (orders.length === 0) return;
-      for (const order of orders) ready.add(await repack(this.blobs, order));
     }
-    throw new Error('The series kept changing while its zip was being rewritten.');
+    if (outcome === 'project-deleted')
+      await this.db.inTransaction(async (tx) =>
+        abandonImport(tx, await lockRun(tx, runId), 'project-deleted'),
+      );
+    else if (outcome.length > 0) throw new Error('A series was left without its zip.');
   }
 
+  /** Without `ready`, it returns the orders for the zips that it lacks. With it, it places everything. */
   private async placeAll(
     tx: Queries,
     runId: string,
     unitIds: string[],
-    ready: Set<Repacked>,
+    ready?: Set<Repacked>,
   ): Promise<RepackOrder[] | 'project-deleted'> {
     const run = await shareRun(tx, runId);
     const change = await HierarchyChange.beginIfLive(tx, run.projectId);
@@ -62,7 +60,10 @@ export class PlaceService {
       const draft = run.dryRun ? shared.asRead() : shared;
       for (const staged of ofUnit) {
         const arrival = this.arrivalOf(draft, run, staged);
-        const placed = staged.placement.series ? placeSeries(arrival, ready) : placeFile(arrival);
+        let placed = staged.placement.series ? placeSeries(arrival, ready ?? new Set()) : placeFile(arrival);
+        // Another arrival got in first. Under the lock none can, so senders of one series never starve each other.
+        if ('order' in placed && ready)
+          placed = placeSeries(arrival, new Set([await repack(this.blobs, placed.order)]));
         if ('order' in placed) orders.set(placed.order.stored?.key ?? staged.id, placed.order);
         else filed.push({ ...placed, staged, isAdopted: placed.isAdopted && !run.dryRun });
       }
