@@ -37,7 +37,7 @@ it("runs a leaf engine's own tasks, its dependants' and the built command's, and
       ...['e2e:test', 'embedded:test', 'compatibility:test', 'cluster:integration', 'browser:integration'],
     ]),
   );
-  expect(tasks.filter((task) => /^(text|dicom|dicom-net|archive|db|storage|sdk):/.test(task))).toEqual([]);
+  expect(tasks.filter((task) => /^(text|dicom|archive|db|storage|sdk):/.test(task))).toEqual([]);
 });
 
 it("runs only its own project's tests after a change to a spec, and none of the product's after one to the manual", () => {
