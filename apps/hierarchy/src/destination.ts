@@ -1,5 +1,11 @@
 // Finds, and then creates, the containers that an arriving file belongs in.
-import type { ContainerRow, FileRow, HierarchyDraft, Sought } from '@larmor/hierarchy';
+import {
+  shortHash,
+  type ContainerRow,
+  type FileRow,
+  type HierarchyDraft,
+  type Sought,
+} from '@larmor/hierarchy';
 import type { StagedFileRow } from '@larmor/imports';
 import { PLACED_LEVELS, type Metadata, type PlacedLevel } from '@larmor/intake';
 import { isKnownByLabel, type Arrival } from './arrival';
@@ -24,7 +30,7 @@ export function soughtBy(files: StagedFileRow[]): Sought {
     seriesKeys: each(({ placement }) => [placement.series?.key]),
     fileNames: each(({ placement }) => [placement.file.name, placement.series?.zipName]),
     sopKeys: each(({ placement, items }) =>
-      placement.series ? items.map(({ source }) => source?.instance) : [],
+      placement.series ? items.map(({ source }) => source && shortHash(source.instance)) : [],
     ),
   };
 }

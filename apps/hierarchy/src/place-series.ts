@@ -1,4 +1,11 @@
-import { newFile, patchedFile, withNewVersion, type FileContent, type FileRow } from '@larmor/hierarchy';
+import {
+  newFile,
+  patchedFile,
+  shortHash,
+  withNewVersion,
+  type FileContent,
+  type FileRow,
+} from '@larmor/hierarchy';
 import type { BlobInfo } from '@larmor/storage';
 import { isDeepStrictEqual } from 'node:util';
 import { contentOf, located, type Arrival, type Placed, type StagedItem } from './arrival';
@@ -14,7 +21,11 @@ const MIXED_PATIENTS = 'Different source patients are under one subject label.';
  */
 export function placeSeries(arrival: Arrival, ready: Set<Repacked>): Placed | { order: RepackOrder } {
   const { draft, placement, staged, strategy } = arrival;
-  const items = arrival.items as StagedItem[];
+  const items = (arrival.items as StagedItem[]).map(({ source, member, ...item }) => ({
+    ...item,
+    source: { ...source, instance: shortHash(source.instance) },
+    member: { ...member, contentHash: shortHash(member.contentHash) },
+  }));
   const destination = findDestination(arrival);
   const { seriesFile } = destination;
   const namesake = seriesFile ? undefined : namesakeOf(arrival, destination);

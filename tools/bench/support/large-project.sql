@@ -51,7 +51,7 @@ INSERT INTO dicom_series ("fileId", "seriesUid", ordinal, "studyUid", "projectId
     'Modality', CASE WHEN n % (:files / 100) = 0 THEN 'PT' ELSE attributes->>'Modality' END)
   FROM seed.acquisition JOIN seed.template USING (number);
 INSERT INTO instance ("fileId", "sopKey", "contentHash", "nameAfterUid", number, "offset", size, crc, "seriesOrdinal", uid, "sopClass")
-  SELECT seed.timed_id(1, n * 5), series::bytea, "contentHash", '.dcm', 1, "offset", instance.size, crc, 1, series || '.1', "sopClass"
+  SELECT seed.timed_id(1, n * 5), md5(series)::uuid, "contentHash", '.dcm', 1, "offset", instance.size, crc, 1, series || '.1', "sopClass"
   FROM instance JOIN file ON file.id = "fileId" JOIN seed.template USING ("blobKey") JOIN seed.acquisition a ON a.number = template.number
   WHERE file."projectId" <> :project;
 

@@ -6,7 +6,7 @@ import type {
   JsonObject,
   Origin,
 } from '@larmor/contracts';
-import type { Bytes, Json } from '@larmor/db';
+import type { Json } from '@larmor/db';
 import type { VaryingValues } from '@larmor/intake';
 import type { Generated, Selectable } from 'kysely';
 
@@ -147,11 +147,11 @@ export interface InstanceTable {
   number: number | null;
   /** That of its `dicom_series`. Null if it lacks one of the UIDs that DICOMweb finds it by. */
   seriesOrdinal: number | null;
-  /** Keyed hash of the project and the source's SOPInstanceUID. */
-  sopKey: Bytes;
+  /** Keyed hash of the project and the source's SOPInstanceUID. Both hashes are as `shortHash` gives them. */
+  sopKey: string;
   /** Of the stored data set, without the file meta, which differs with the way that an instance travelled. */
-  contentHash: Bytes;
-  /** These two are as stored, so after any profile. */
+  contentHash: string;
+  /** These two are as stored, so after any profile. A class that begins with a dot is under `STORAGE_CLASS_ROOT`. */
   uid: string | null;
   sopClass: string | null;
   /** Its name in the zip. Most begin with the UID, and then only the rest is kept. */

@@ -44,4 +44,5 @@ ALTER TABLE file ADD FOREIGN KEY (id, "headerId") REFERENCES header;
 ALTER TABLE file_version ADD FOREIGN KEY ("fileId", "headerId") REFERENCES header;
 ALTER TABLE revision ADD FOREIGN KEY ("nodeId", "headerId") REFERENCES header;
 
-CREATE INDEX header_values ON header USING gin (dicom jsonb_path_ops, varying jsonb_path_ops);
+CREATE INDEX header_values ON header USING gin (dicom jsonb_path_ops, varying jsonb_path_ops)
+  WITH (gin_pending_list_limit = 64);

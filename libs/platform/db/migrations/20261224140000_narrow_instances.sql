@@ -1,5 +1,5 @@
--- There is a row for every stored image, so it repeats nothing: hashes are bytes, a series is a small number, and a
--- name does not hold the UID again.
+-- There is a row for every stored image, so it is kept small: a hash is 128 bits, a series is a number, a name does
+-- not hold the UID again, and a class leaves out the root that nearly all have.
 ALTER TABLE dicom_series ADD COLUMN ordinal integer NOT NULL DEFAULT 1;
 UPDATE dicom_series SET ordinal = ranked.ordinal
 FROM (
@@ -16,8 +16,8 @@ CREATE TABLE instance (
   crc bigint NOT NULL,
   number integer,
   "seriesOrdinal" integer,
-  "sopKey" bytea NOT NULL,
-  "contentHash" bytea NOT NULL,
+  "sopKey" uuid NOT NULL,
+  "contentHash" uuid NOT NULL,
   uid text,
   "sopClass" text,
   name text,
@@ -25,8 +25,9 @@ CREATE TABLE instance (
 );
 INSERT INTO instance
 SELECT "fileId", "offset", size, crc, number, ordinal,
-  decode(translate("sopKey", '-_', '+/'), 'base64'), decode(translate("contentHash", '-_', '+/') || '=', 'base64'),
-  uid, "sopClass",
+  left(encode(decode(translate("sopKey", '-_', '+/'), 'base64'), 'hex'), 32)::uuid,
+  left(encode(decode(translate("contentHash", '-_', '+/') || '=', 'base64'), 'hex'), 32)::uuid,
+  uid, regexp_replace("sopClass", '^1\.2\.840\.10008\.5\.1\.4\.1\.1\.', '.'),
   CASE WHEN starts_with(name, uid) THEN NULL ELSE name END,
   CASE WHEN starts_with(name, uid) THEN substr(name, length(uid) + 1) END
 FROM wide_instance LEFT JOIN dicom_series USING ("fileId", "seriesUid");
@@ -34,5 +35,13 @@ DROP TABLE wide_instance;
 
 ALTER TABLE instance ADD FOREIGN KEY ("fileId") REFERENCES file;
 CREATE INDEX instance_in_file ON instance ("fileId");
-CREATE INDEX instance_sop ON instance USING hash ("sopKey");
-CREATE INDEX instance_uid ON instance USING hash (uid);
+-- On four bytes of each, which takes about half the room of a hash index.
+CREATE INDEX instance_sop ON instance (uuid_hash("sopKey"));
+CREATE INDEX instance_uid ON instance (hashtext(uid));
+
+-- A list of pending entries never gives its pages back, and every search reads all of it.
+ALTER INDEX search_entry_of_file SET (gin_pending_list_limit = 64);
+ALTER INDEX search_entry_of_subject SET (gin_pending_list_limit = 64);
+ALTER INDEX search_entry_of_session SET (gin_pending_list_limit = 64);
+ALTER INDEX search_entry_of_acquisition SET (gin_pending_list_limit = 64);
+ALTER INDEX dicom_series_text SET (gin_pending_list_limit = 64);

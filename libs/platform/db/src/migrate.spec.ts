@@ -13,7 +13,6 @@ const TYPES = {
   boolean: /^bool$/,
   Date: /^timestamptz$/,
   Buffer: /^bytea$/,
-  Bytes: /^bytea$/,
 };
 
 /** Whether a type as a tables.ts writes it suits a column. Any other name or union is of an enum or of text. */

@@ -28,10 +28,3 @@ export const NOW = sql<Date>`now()`;
 export function nowPlus(ms: number): RawBuilder<Date> {
   return sql<Date>`now() + ${ms} * interval '1 ms'`;
 }
-
-/** A bytea is read as a Buffer. `insertRows` sends JSON, in which it is the text that `toBytea` gives. */
-export type Bytes = Buffer | `\\x${string}`;
-
-export function toBytea(bytes: Buffer): Bytes {
-  return `\\x${bytes.toString('hex')}`;
-}

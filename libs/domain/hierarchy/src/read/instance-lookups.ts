@@ -1,6 +1,6 @@
 // Where in its zip each stored instance lies.
 import { anyOf, type Queries, type Tables } from '@larmor/db';
-import { sql, type SelectQueryBuilder } from 'kysely';
+import { sql, type Expression, type SelectQueryBuilder, type SqlBool } from 'kysely';
 import type { DicomSeriesRow, InstanceRow } from '../tables';
 
 /** A project by its id, and as far down as DICOMweb's path goes by stored UIDs. */
@@ -23,7 +23,7 @@ type ZipMember = Pick<Instance, 'seriesUid' | 'uid' | 'sopClass' | 'number' | 'o
   fileId: string;
 };
 
-/** A member of a series zip. Its hashes are in base64url. */
+/** A member of a series zip. Its hashes are as `shortHash` gives them. */
 export interface Instance extends Pick<
   InstanceRow,
   'offset' | 'size' | 'crc' | 'number' | 'uid' | 'sopClass'
@@ -36,6 +36,23 @@ export interface Instance extends Pick<
 
 export type InstanceCopy = Pick<Instance, 'sopKey' | 'contentHash'> & { fileId: string };
 
+export const STORAGE_CLASS_ROOT = '1.2.840.10008.5.1.4.1.1';
+const WHOLE_CLASS = sql<string | null>`regexp_replace("sopClass", '^[.]', ${`${STORAGE_CLASS_ROOT}.`})`.as(
+  'sopClass',
+);
+
+/** The first 128 bits of a hash in base64url, written as a UUID. To make another file match one is still out of reach. */
+export function shortHash(hash: string): string {
+  return Buffer.from(hash, 'base64url')
+    .toString('hex', 0, 16)
+    .replace(/^(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-');
+}
+
+/** In the form that the index answers. */
+function hasUidAmong(uids: string[]): Expression<SqlBool> {
+  return sql`hashtext(uid) = ANY (ARRAY(SELECT hashtext(unnest(${uids}::text[])))) AND uid = ${anyOf(uids)}`;
+}
+
 /** What DICOMweb knows of each instance. It joins `dicom_series` by `fileId` and `seriesUid`. */
 export function selectInstances(
   db: Queries,
@@ -45,7 +62,7 @@ export function selectInstances(
     .innerJoin('dicom_series', (join) =>
       join.onRef('dicom_series.fileId', '=', 'instance.fileId').onRef('ordinal', '=', 'seriesOrdinal'),
     )
-    .select(['instance.fileId', 'seriesUid', 'uid', 'sopClass', 'number', 'offset', 'size']);
+    .select(['instance.fileId', 'seriesUid', 'uid', WHOLE_CLASS, 'number', 'offset', 'size']);
 }
 
 /** By file, in the order in which they lie. */
@@ -54,7 +71,8 @@ export async function instancesOf(db: Queries, fileIds: string[]): Promise<Map<s
   if (fileIds.length === 0) return byFile;
   const rows = await db
     .selectFrom('instance')
-    .selectAll()
+    .select(['fileId', 'offset', 'size', 'crc', 'number', 'seriesOrdinal', 'sopKey', 'contentHash'])
+    .select(['uid', WHOLE_CLASS, 'name', 'nameAfterUid'])
     .where('fileId', '=', anyOf(fileIds))
     .orderBy('offset')
     .execute();
@@ -63,9 +81,7 @@ export async function instancesOf(db: Queries, fileIds: string[]): Promise<Map<s
   );
   for (const { fileId, seriesOrdinal, nameAfterUid, ...row } of rows) {
     const name = row.name ?? `${row.uid}${nameAfterUid}`;
-    byFile
-      .get(fileId)
-      ?.push({ ...row, ...hashesOf(row), name, seriesUid: seriesUids.get(fileId + seriesOrdinal) ?? null });
+    byFile.get(fileId)?.push({ ...row, name, seriesUid: seriesUids.get(fileId + seriesOrdinal) ?? null });
   }
   return byFile;
 }
@@ -79,18 +95,18 @@ export async function seriesIn(db: Queries, fileIds: string[]): Promise<DicomSer
 /** Those in files that are not deleted. Key by key: given a join, Postgres starts from every file until it has statistics of a new site. */
 export async function copiesOf(db: Queries, sopKeys: string[]): Promise<InstanceCopy[]> {
   if (sopKeys.length === 0) return [];
-  const { rows } = await sql<Pick<InstanceRow, keyof InstanceCopy>>`
-    SELECT "fileId", "sopKey", "contentHash" FROM unnest(${sopKeys.map((key) => Buffer.from(key, 'base64url'))}::bytea[]) AS key,
-      LATERAL (SELECT * FROM instance WHERE "sopKey" = key OFFSET 0) instance
+  const { rows } = await sql<InstanceCopy>`
+    SELECT "fileId", "sopKey", "contentHash" FROM unnest(${sopKeys}::uuid[]) AS key,
+      LATERAL (SELECT * FROM instance WHERE uuid_hash("sopKey") = uuid_hash(key) AND "sopKey" = key OFFSET 0) instance
     WHERE (SELECT "deletedAt" IS NULL FROM file WHERE id = "fileId")`.execute(db);
-  return rows.map((row) => ({ ...row, ...hashesOf(row) }));
+  return rows;
 }
 
 export function selectFilesWithInstances(
   db: Queries,
   uids: string[],
 ): SelectQueryBuilder<Tables, 'instance', { fileId: string }> {
-  return db.selectFrom('instance').select('fileId').where('uid', '=', anyOf(uids));
+  return db.selectFrom('instance').select('fileId').where(hasUidAmong(uids));
 }
 
 /** A project's series, one row for each zip that now holds some of one. */
@@ -124,7 +140,7 @@ export function findInstances(
   if (study !== undefined) zips = zips.where('studyUid', '=', study);
   if (series !== undefined) zips = zips.where('seriesUid', '=', series);
   const members =
-    instance === undefined ? selectInstances(db) : selectInstances(db).where('uid', '=', instance);
+    instance === undefined ? selectInstances(db) : selectInstances(db).where(hasUidAmong([instance]));
   return db
     .selectFrom(zips.as('zip'))
     .innerJoin(members.as('member'), (join) =>
@@ -138,11 +154,4 @@ export function findInstances(
     .orderBy('offset')
     .limit(instance === undefined ? (limit ?? null) : 1)
     .execute();
-}
-
-function hashesOf({
-  sopKey,
-  contentHash,
-}: Pick<InstanceRow, 'sopKey' | 'contentHash'>): Pick<Instance, 'sopKey' | 'contentHash'> {
-  return { sopKey: sopKey.toString('base64url'), contentHash: contentHash.toString('base64url') };
 }

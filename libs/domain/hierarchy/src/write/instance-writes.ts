@@ -1,7 +1,7 @@
 // Keeps the list of each series zip's members, and DICOMweb's index of it, in step with the zip's newest version.
-import { anyOf, insertRows, rowsOf, toBytea, type Queries } from '@larmor/db';
+import { anyOf, insertRows, rowsOf, type Queries } from '@larmor/db';
 import { isDeepStrictEqual } from 'node:util';
-import { seriesIn, type Instance } from '../read/instance-lookups';
+import { seriesIn, STORAGE_CLASS_ROOT, type Instance } from '../read/instance-lookups';
 import type { DicomSeriesRow, FileRow, InstanceRow } from '../tables';
 
 export interface SeriesContent {
@@ -47,11 +47,12 @@ function toRow(
   { seriesUid, name, ...instance }: Instance,
   seriesOrdinal: number | null = null,
 ): InstanceRow {
-  const { uid, sopKey, contentHash } = instance;
+  const { uid, sopClass } = instance;
   return {
     ...{ ...instance, fileId, seriesOrdinal },
-    sopKey: toBytea(Buffer.from(sopKey, 'base64url')),
-    contentHash: toBytea(Buffer.from(contentHash, 'base64url')),
+    sopClass: sopClass?.startsWith(`${STORAGE_CLASS_ROOT}.`)
+      ? sopClass.slice(STORAGE_CLASS_ROOT.length)
+      : sopClass,
     ...(uid && name.startsWith(uid)
       ? { name: null, nameAfterUid: name.slice(uid.length) }
       : { name, nameAfterUid: null }),
