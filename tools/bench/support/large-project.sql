@@ -50,8 +50,8 @@ INSERT INTO dicom_series ("fileId", "seriesUid", ordinal, "studyUid", "projectId
     'StudyDate', to_char(day, 'YYYYMMDD'), 'AccessionNumber', left(md5(study), 12),
     'Modality', CASE WHEN n % (:files / 100) = 0 THEN 'PT' ELSE attributes->>'Modality' END)
   FROM seed.acquisition JOIN seed.template USING (number);
-INSERT INTO instance ("fileId", "sopKey", "contentHash", "nameAfterUid", number, "offset", size, crc, "seriesOrdinal", uid, "sopClass")
-  SELECT seed.timed_id(1, n * 5), md5(series)::uuid, "contentHash", '.dcm', 1, "offset", instance.size, crc, 1, series || '.1', "sopClass"
+INSERT INTO instance ("fileId", "sopKey", "contentHash", "nameAfterUid", number, "offset", size, crc, "seriesOrdinal", uid, "classUnderRoot")
+  SELECT seed.timed_id(1, n * 5), md5(series)::uuid, "contentHash", '.dcm', 1, "offset", instance.size, crc, 1, packed_uid(series || '.1'), "classUnderRoot"
   FROM instance JOIN file ON file.id = "fileId" JOIN seed.template USING ("blobKey") JOIN seed.acquisition a ON a.number = template.number
   WHERE file."projectId" <> :project;
 

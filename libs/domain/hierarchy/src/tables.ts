@@ -151,9 +151,11 @@ export interface InstanceTable {
   sopKey: string;
   /** Of the stored data set, without the file meta, which differs with the way that an instance travelled. */
   contentHash: string;
-  /** These two are as stored, so after any profile. A class that begins with a dot is under `STORAGE_CLASS_ROOT`. */
-  uid: string | null;
+  /** As stored, so after any profile. Written with the SQL function `packed_uid`, and read with `unpacked_uid`. */
+  uid: Buffer | null;
+  /** Most begin with `STORAGE_CLASS_ROOT`, and then only the rest is kept. */
   sopClass: string | null;
+  classUnderRoot: string | null;
   /** Its name in the zip. Most begin with the UID, and then only the rest is kept. */
   name: string | null;
   nameAfterUid: string | null;

@@ -45,4 +45,4 @@ ALTER TABLE file_version ADD FOREIGN KEY ("fileId", "headerId") REFERENCES heade
 ALTER TABLE revision ADD FOREIGN KEY ("nodeId", "headerId") REFERENCES header;
 
 CREATE INDEX header_values ON header USING gin (dicom jsonb_path_ops, varying jsonb_path_ops)
-  WITH (gin_pending_list_limit = 64);
+  WITH (fastupdate = off);

@@ -24,10 +24,8 @@ type ZipMember = Pick<Instance, 'seriesUid' | 'uid' | 'sopClass' | 'number' | 'o
 };
 
 /** A member of a series zip. Its hashes are as `shortHash` gives them. */
-export interface Instance extends Pick<
-  InstanceRow,
-  'offset' | 'size' | 'crc' | 'number' | 'uid' | 'sopClass'
-> {
+export interface Instance extends Pick<InstanceRow, 'offset' | 'size' | 'crc' | 'number' | 'sopClass'> {
+  uid: string | null;
   sopKey: string;
   contentHash: string;
   name: string;
@@ -36,8 +34,9 @@ export interface Instance extends Pick<
 
 export type InstanceCopy = Pick<Instance, 'sopKey' | 'contentHash'> & { fileId: string };
 
-export const STORAGE_CLASS_ROOT = '1.2.840.10008.5.1.4.1.1';
-const WHOLE_CLASS = sql<string | null>`regexp_replace("sopClass", '^[.]', ${`${STORAGE_CLASS_ROOT}.`})`.as(
+export const STORAGE_CLASS_ROOT = '1.2.840.10008.5.1.4.1.1.';
+const WHOLE_UID = sql<string | null>`unpacked_uid(uid)`.as('uid');
+const WHOLE_CLASS = sql<string | null>`coalesce("sopClass", ${STORAGE_CLASS_ROOT} || "classUnderRoot")`.as(
   'sopClass',
 );
 
@@ -50,7 +49,9 @@ export function shortHash(hash: string): string {
 
 /** In the form that the index answers. */
 function hasUidAmong(uids: string[]): Expression<SqlBool> {
-  return sql`hashtext(uid) = ANY (ARRAY(SELECT hashtext(unnest(${uids}::text[])))) AND uid = ${anyOf(uids)}`;
+  const sought = sql`packed_uid(unnest(${uids}::text[]))`;
+  return sql`hashtext(encode(uid, 'hex')) = ANY (ARRAY(SELECT hashtext(encode(${sought}, 'hex'))))
+    AND uid = ANY (ARRAY(SELECT ${sought}))`;
 }
 
 /** What DICOMweb knows of each instance. It joins `dicom_series` by `fileId` and `seriesUid`. */
@@ -62,7 +63,7 @@ export function selectInstances(
     .innerJoin('dicom_series', (join) =>
       join.onRef('dicom_series.fileId', '=', 'instance.fileId').onRef('ordinal', '=', 'seriesOrdinal'),
     )
-    .select(['instance.fileId', 'seriesUid', 'uid', WHOLE_CLASS, 'number', 'offset', 'size']);
+    .select(['instance.fileId', 'seriesUid', WHOLE_UID, WHOLE_CLASS, 'number', 'offset', 'size']);
 }
 
 /** By file, in the order in which they lie. */
@@ -72,7 +73,7 @@ export async function instancesOf(db: Queries, fileIds: string[]): Promise<Map<s
   const rows = await db
     .selectFrom('instance')
     .select(['fileId', 'offset', 'size', 'crc', 'number', 'seriesOrdinal', 'sopKey', 'contentHash'])
-    .select(['uid', WHOLE_CLASS, 'name', 'nameAfterUid'])
+    .select([WHOLE_UID, WHOLE_CLASS, 'name', 'nameAfterUid'])
     .where('fileId', '=', anyOf(fileIds))
     .orderBy('offset')
     .execute();

@@ -9,7 +9,7 @@ import {
   listCollections,
   updateCollection,
 } from '../collections';
-import { findInstances } from './instance-lookups';
+import { findInstances, instancesOf } from './instance-lookups';
 import { saveSeries } from '../write/instance-writes';
 import { listContainers, listFiles } from './listings';
 import { findContainer } from './container-lookups';
@@ -81,7 +81,7 @@ it('gives DICOMweb the instances of a zip by number, then as they lie in it', as
   const project = await addProject(site.db);
   const [file] = await addFiles(site.db, project, { name: 'series.zip' });
   const instances = [null, 10, 2, 2, 1].map((number, offset) => ({
-    ...{ sopKey: `${offset}`, contentHash: '', name: `${offset}`, number, offset, size: 1, crc: 0 },
+    ...{ sopKey: newId(), contentHash: newId(), name: `${offset}`, number, offset, size: 1, crc: 0 },
     ...{ seriesUid: '1.2', uid: `1.2.${9 - offset}`, sopClass: null },
   }));
   const attributes = [{ StudyInstanceUID: '1', SeriesInstanceUID: '1.2' }];
@@ -92,4 +92,44 @@ it('gives DICOMweb the instances of a zip by number, then as they lie in it', as
     await searchDicom(site.db, 'instance', scope, { keys: [], limit: 9, offset: 0 }),
   ])
     expect(found.map(({ offset }) => offset)).toEqual([4, 2, 3, 1, 0]);
+});
+
+it('gives back each UID and class as it was saved, valid or not, and finds an instance by it', async () => {
+  const project = await addProject(site.db);
+  const [file] = await addFiles(site.db, project, { name: 'series.zip' });
+  const uids = [
+    '1.2',
+    '1.2.',
+    '1.20',
+    '01.2',
+    '.',
+    '1a2',
+    '1.2b',
+    'ff',
+    '1.2 ',
+    '\\x31',
+    '１.２',
+    '9'.repeat(70),
+  ];
+  const classes = [
+    '1.2.840.10008.5.1.4.1.1.4',
+    '1.2.840.10008.5.1.4.1.1',
+    '1.2.840.10008.5.1.4.1.12',
+    '.4',
+    null,
+  ];
+  const instances = uids.map((uid, offset) => ({
+    ...{ sopKey: newId(), contentHash: newId(), number: 1, offset, size: 1, crc: 2 ** 32 - 1 },
+    ...{
+      name: offset % 2 ? `${uid}.dcm` : 'other.dcm',
+      seriesUid: '1.2',
+      uid,
+      sopClass: classes[offset % 5],
+    },
+  }));
+  const attributes = [{ StudyInstanceUID: '1', SeriesInstanceUID: '1.2' }];
+  await saveSeries(site.db, [{ file, before: [], instances, attributes }]);
+  expect((await instancesOf(site.db, [file.id])).get(file.id)).toEqual(instances);
+  for (const { uid, offset } of instances)
+    expect(await findInstances(site.db, { id: project.id, instance: uid })).toMatchObject([{ offset }]);
 });

@@ -1,5 +1,6 @@
 // Keeps the list of each series zip's members, and DICOMweb's index of it, in step with the zip's newest version.
-import { anyOf, insertRows, rowsOf, type Queries } from '@larmor/db';
+import { anyOf, rowsOf, type Queries } from '@larmor/db';
+import { sql } from 'kysely';
 import { isDeepStrictEqual } from 'node:util';
 import { seriesIn, STORAGE_CLASS_ROOT, type Instance } from '../read/instance-lookups';
 import type { DicomSeriesRow, FileRow, InstanceRow } from '../tables';
@@ -33,12 +34,25 @@ export async function saveSeries(tx: Queries, zips: SavedSeries[]): Promise<void
     tx,
     added.flatMap(({ fileId, isAppended }) => (isAppended ? [] : fileId)),
   );
-  await insertRows(
+  await insertInstances(
     tx,
-    'instance',
     added.flatMap(({ fileId, instances }) =>
       instances.map((instance) => toRow(fileId, instance, ordinals.get(fileId + instance.seriesUid))),
     ),
+  );
+}
+
+type NewInstance = Omit<InstanceRow, 'uid'> & Pick<Instance, 'uid'>;
+
+async function insertInstances(tx: Queries, rows: NewInstance[]): Promise<void> {
+  if (rows.length === 0) return;
+  await sql`
+      INSERT INTO instance ("fileId", "offset", size, crc, number, "seriesOrdinal", "sopKey", "contentHash", uid, "sopClass", "classUnderRoot", name, "nameAfterUid")
+      SELECT "fileId", "offset", size, crc, number, "seriesOrdinal", "sopKey", "contentHash", packed_uid(uid), "sopClass", "classUnderRoot", name, "nameAfterUid"
+      FROM json_to_recordset(${JSON.stringify(rows)}) AS given(
+        "fileId" uuid, "offset" bigint, size bigint, crc bigint, number integer, "seriesOrdinal" integer,
+        "sopKey" uuid, "contentHash" uuid, uid text, "sopClass" text, "classUnderRoot" text, name text, "nameAfterUid" text)`.execute(
+    tx,
   );
 }
 
@@ -46,13 +60,13 @@ function toRow(
   fileId: string,
   { seriesUid, name, ...instance }: Instance,
   seriesOrdinal: number | null = null,
-): InstanceRow {
+): NewInstance {
   const { uid, sopClass } = instance;
   return {
     ...{ ...instance, fileId, seriesOrdinal },
-    sopClass: sopClass?.startsWith(`${STORAGE_CLASS_ROOT}.`)
-      ? sopClass.slice(STORAGE_CLASS_ROOT.length)
-      : sopClass,
+    ...(sopClass?.startsWith(STORAGE_CLASS_ROOT)
+      ? { sopClass: null, classUnderRoot: sopClass.slice(STORAGE_CLASS_ROOT.length) }
+      : { classUnderRoot: null }),
     ...(uid && name.startsWith(uid)
       ? { name: null, nameAfterUid: name.slice(uid.length) }
       : { name, nameAfterUid: null }),
