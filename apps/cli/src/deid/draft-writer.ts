@@ -1,14 +1,39 @@
 // De-identifies source files into the staging folder. Each thread of a run has one of these.
-import { openZipMember } from '@larmor/archive';
-import { containsIdentifier, Deidentifier, loadProfile, neutralName } from '@larmor/deid';
-import { FIRST_WINDOW_BYTES, type ByteSource } from '@larmor/dicom';
-import { IDENTIFYING_LABEL, stageFile, type CleanFile, type StageSettings } from '@larmor/intake';
+import { looksLikeZip, openZipMember } from '@larmor/archive';
+import {
+  Allowance,
+  containsIdentifier,
+  Deidentifier,
+  isTar,
+  loadProfile,
+  neutralName,
+  rewrittenName,
+  withoutGzipSuffix,
+} from '@larmor/deid';
+import { FIRST_WINDOW_BYTES, readHead, type ByteSource } from '@larmor/dicom';
+import {
+  holdsDicom,
+  IDENTIFYING_LABEL,
+  stageFile,
+  unpack,
+  type CleanFile,
+  type StageSettings,
+  type UnpackOptions,
+} from '@larmor/intake';
 import { safeName } from '@larmor/text';
 import { closeSync, mkdirSync, openSync, rmSync, writevSync } from 'node:fs';
 import { join } from 'node:path';
 import { threadId } from 'node:worker_threads';
 import { logLines } from './deid-log';
-import { refusalFor, type Draft, type Outcome, type RunSetup, type SourceFile } from './run-items';
+import {
+  refusalFor,
+  type Draft,
+  type Outcome,
+  type Refusal,
+  type RunSetup,
+  type SourceFile,
+  type Unpacked,
+} from './run-items';
 import { withLocalFile } from './sync-source';
 
 const UNCOVERED = 'It is not DICOM, and no section of the profile covers it.';
@@ -49,20 +74,45 @@ export class DraftWriter {
   }
 
   private async write(whole: ByteSource, { path, member }: SourceFile): Promise<Outcome> {
+    const source = member ? await openZipMember(whole, member) : whole;
+    const allowance = member && new Allowance(0, 1, this.setup.allowance);
+    return (await isTar(source))
+      ? this.writeMembers(source, path, allowance)
+      : this.draft(source, path, allowance);
+  }
+
+  /** Raw members are only ever in memory. If it throws, its drafts are never placed, and go with the staging folder. */
+  private async writeMembers(tar: ByteSource, path: string, allowance?: Allowance): Promise<Unpacked> {
+    const keepsZips = this.deidentifier.profile.zip.declared;
+    const opens: UnpackOptions['opens'] = async (file, source) =>
+      (await isTar(source)) ||
+      (!keepsZips && looksLikeZip(await readHead(source, 4)) && holdsDicom(file, source));
+    const options = { opens, asRoot: this.setup.isOneFile, takesAnyName: true, allowance };
+    const members: Unpacked['members'] = [];
+    for await (const member of unpack({ path, size: tar.size, modified: new Date(0) }, tar, options)) {
+      const { path, size } = member.file;
+      const outcome = member.source
+        ? await this.draft(member.source, path, member.allowance).catch(refusalFor)
+        : member.refusal;
+      members.push({ path, size, outcome });
+    }
+    return { members };
+  }
+
+  private async draft(source: ByteSource, path: string, allowance?: Allowance): Promise<Draft | Refusal> {
     const { deidentifier, accepted } = this;
     const { keepPaths } = this.setup;
     let log: string | undefined;
-    const settings: StageSettings = { deidentifier, keepPaths, uncovered: 'skip' };
+    const settings: StageSettings = { deidentifier, keepPaths, allowance, uncovered: 'skip' };
     if (deidentifier.profile.deidLog)
       settings.explain = (elements, name) =>
-        (log = (log ?? '') + logLines(name === path ? path : `${path}/${name}`, elements));
+        (log =
+          (log ?? '') +
+          logLines(name === path || name === withoutGzipSuffix(path) ? path : `${path}/${name}`, elements));
 
     const location = `${this.folder}/${this.drafts++}`;
-    const result = await stageFile(
-      { path, accepted, details: { name: path } },
-      member ? await openZipMember(whole, member) : whole,
-      settings,
-      (chunks) => writeChunks(location, chunks),
+    const result = await stageFile({ path, accepted, details: { name: path } }, source, settings, (chunks) =>
+      writeChunks(location, chunks),
     );
     if ('status' in result) return result.code === 'uncovered' ? { ...result, reason: UNCOVERED } : result;
 
@@ -76,14 +126,17 @@ export class DraftWriter {
 
 type Place = Pick<Draft, 'folder' | 'name'>;
 
-function mirroredPlace(path: string, { name, namedByProfile }: CleanFile): Place {
-  // A path from a zip may point anywhere.
+function mirroredPlace(path: string, written: CleanFile): Place {
+  // A path from an archive may point anywhere.
   const levels = path
     .split('/')
     .filter((level) => level && level !== '.')
     .map(safeName);
   const own = levels.pop();
-  return { folder: levels.join('/'), name: namedByProfile || !own ? name : own };
+  return {
+    folder: levels.join('/'),
+    name: written.namedByProfile || !own ? written.name : rewrittenName(own, written),
+  };
 }
 
 /** From de-identified values alone. */

@@ -1,7 +1,8 @@
 // What `deid run` passes between its threads, and what it reports.
 import { ZipError, type ZipListing } from '@larmor/archive';
+import { archiveFault, type AllowanceTotals } from '@larmor/deid';
 import { DicomError } from '@larmor/dicom';
-import { verdictOn } from '@larmor/intake';
+import { ArchiveError, verdictOn } from '@larmor/intake';
 import { getSystemErrorMap } from 'node:util';
 
 export interface SourceFile {
@@ -31,6 +32,10 @@ export interface RunSetup {
   secret: Uint8Array;
   keepPaths: boolean;
   releaseBurnedIn: boolean;
+  /** What a source that is read like a folder may still expand to. */
+  allowance?: AllowanceTotals;
+  /** Whether the source is one file, whose own name is then no part of its members' paths. */
+  isOneFile: boolean;
   /** The folder in the destination where outputs wait until they are whole. */
   staging: string;
 }
@@ -45,13 +50,21 @@ export interface Draft {
   log?: string;
 }
 
-export type Outcome = Draft | Refusal;
+/** A tar, whose members each have an outcome. */
+export interface Unpacked {
+  members: { path: string; size: number; outcome: Draft | Refusal }[];
+}
+
+export type Outcome = Draft | Refusal | Unpacked;
 
 /** In words that hold nothing from the file's content. */
 export function refusalFor(error: unknown): Refusal {
   const failed = (code: string, reason: string): Refusal => ({ status: 'failed', code, reason });
   if (error instanceof DicomError) return verdictOn(error);
   if (error instanceof ZipError) return failed('bad-archive', `It cannot be unzipped: ${error.message}.`);
+  if (error instanceof ArchiveError) return failed('bad-archive', error.message);
+  const fault = archiveFault(error);
+  if (fault) return failed('bad-archive', `It cannot be unpacked: ${fault}.`);
   const { errno, code, syscall, name } = error as NodeJS.ErrnoException;
   if (errno === undefined)
     return failed(

@@ -1,6 +1,6 @@
 // Checks where a `deid run` reads and writes, and lists what it reads.
 import { listZip, looksLikeZip } from '@larmor/archive';
-import { Allowance, DEID_LIMITS, type Profile } from '@larmor/deid';
+import { Allowance, DEID_LIMITS, type AllowanceTotals, type Profile } from '@larmor/deid';
 import { looksLikeDicom, readHead, SNIFF_BYTES } from '@larmor/dicom';
 import { accessSync, constants, existsSync, realpathSync, statSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
@@ -65,21 +65,30 @@ function requireWritable(path: string, what: string): void {
   }
 }
 
+export interface Listing {
+  files: Iterable<SourceFile | LocalProblem>;
+  /** Set for a zip that is read like a folder. */
+  allowance?: AllowanceTotals;
+  isOneFile: boolean;
+}
+
 /** A zip given as the source is read like a folder, unless the profile's `zip:` section asks for it to be repacked. */
-export async function listSource(
-  source: string,
-  profile: Profile,
-): Promise<Iterable<SourceFile | LocalProblem>> {
-  if (profile.zip.declared || !statSync(source).isFile()) return walkFolder(source);
-  const members = await withLocalFile(source, async (zip) => {
+export async function listSource(source: string, profile: Profile): Promise<Listing> {
+  const asItIs = { files: walkFolder(source), isOneFile: statSync(source).isFile() };
+  if (profile.zip.declared || !asItIs.isOneFile) return asItIs;
+  return withLocalFile(source, async (zip): Promise<Listing> => {
     const head = await readHead(zip, SNIFF_BYTES);
-    if (!looksLikeZip(head) || looksLikeDicom(head)) return [];
-    const listed = await listZip(zip, DEID_LIMITS.archiveMembers);
+    if (!looksLikeZip(head) || looksLikeDicom(head)) return asItIs;
+    const members = await listZip(zip, DEID_LIMITS.archiveMembers);
     const allowance = new Allowance(zip.size);
-    for (const { size } of listed) allowance.spend(size);
-    return listed;
+    for (const { size } of members) allowance.spend(size, 1);
+    const files = members.map((member) => ({
+      path: member.path,
+      location: source,
+      size: member.size,
+      member,
+    }));
+    return files.length === 0 ? asItIs : { files, allowance: allowance.totals, isOneFile: false };
     // A zip that cannot be listed fails again as one file, and is reported with the rest.
-  }).catch(() => []);
-  if (members.length === 0) return walkFolder(source);
-  return members.map((member) => ({ path: member.path, location: source, size: member.size, member }));
+  }).catch(() => asItIs);
 }

@@ -1,4 +1,5 @@
 // `larmor deid run`.
+import { UNPACKED } from '@larmor/intake';
 import { refusalOf } from '../local/walk-folder';
 import { EXIT_FAILED } from '../terminal/errors';
 import { note, warn } from '../terminal/output';
@@ -8,7 +9,14 @@ import { Destination } from './destination';
 import { DraftPool } from './draft-pool';
 import { localSecret } from './local-key';
 import { readProfileOptions, type ProfileOptions } from './profile-source';
-import { refusalFor, type Ending, type Outcome, type SourceFile } from './run-items';
+import {
+  refusalFor,
+  type Draft,
+  type Ending,
+  type Outcome,
+  type Refusal,
+  type SourceFile,
+} from './run-items';
 import { checkPaths, isWithin, listSource } from './run-paths';
 import { RunReport } from './run-report';
 
@@ -24,13 +32,14 @@ const CANCELLED: Ending = {
   code: 'cancelled',
   reason: 'The run was cancelled first. The same command finishes it.',
 };
+const EMPTY: Ending = { status: 'skipped', code: 'empty', reason: 'It is an archive with no files in it.' };
 
 export async function runDeid(source: string, folder: string, options: RunOptions): Promise<void> {
   const { text: profileText, profile, lookupTable } = await readProfileOptions(options);
   const { keepPaths = false, releaseBurnedIn = false } = options;
   checkPaths(source, folder, { report: options.report, log: profile.deidLog });
   const secret = await localSecret(profile);
-  const listing = await listSource(source, profile);
+  const { files: listing, allowance, isOneFile } = await listSource(source, profile);
 
   const cancellation = new AbortController();
   const cancel = (): void => cancellation.abort();
@@ -43,13 +52,22 @@ export async function runDeid(source: string, folder: string, options: RunOption
     secret,
     keepPaths,
     releaseBurnedIn,
+    allowance,
+    isOneFile,
     staging: destination.staging,
   });
   const report = new RunReport();
   const files: SourceFile[] = [];
   const done = { files: 0, bytes: 0 };
 
-  function settle(outcome: Outcome): Ending {
+  function account(file: SourceFile, outcome: Outcome): void {
+    if (!('members' in outcome)) return report.add(file, settle(outcome));
+    if (!isOneFile || outcome.members.length === 0)
+      report.add(file, outcome.members.length ? UNPACKED : EMPTY);
+    for (const member of outcome.members) report.add(member, settle(member.outcome));
+  }
+
+  function settle(outcome: Draft | Refusal): Ending {
     if ('status' in outcome) return outcome;
     try {
       if (outcome.log) log?.(outcome.log);
@@ -76,7 +94,7 @@ export async function runDeid(source: string, folder: string, options: RunOption
     });
     for await (const [batch, outcomes] of pool.outcomes(cancellation.signal)) {
       batch.forEach((file, at) => {
-        report.add(file, settle(outcomes[at]!));
+        account(file, outcomes[at]!);
         done.files++;
         done.bytes += file.size;
       });

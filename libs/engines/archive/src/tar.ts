@@ -4,7 +4,7 @@ import { extract, pack, type Header } from 'tar-stream';
 export class TarError extends Error {}
 
 export interface TarEntry {
-  type: 'file' | 'directory' | 'other';
+  type: 'file' | 'directory' | 'link' | 'sparse' | 'other';
   path: string;
   size: number;
   modified: Date;
@@ -23,9 +23,26 @@ export interface NewTarEntry extends Pick<TarEntry, 'path' | 'size' | 'modified'
 const LAST_DATE = Date.UTC(9999, 0);
 const PIECE_BYTES = 256 * 1024;
 
+const TYPES: Partial<Record<string, TarEntry['type']>> = {
+  file: 'file',
+  'contiguous-file': 'file',
+  directory: 'directory',
+  link: 'link',
+  symlink: 'link',
+};
+
+/** Also by the header's checksum, since the oldest format has no magic (POSIX pax, "ustar Interchange Format"). */
+export function looksLikeTar(head: Buffer): boolean {
+  if (head.length < 512) return false;
+  if (/^ustar[\0 ]/.test(head.toString('latin1', 257, 263))) return true;
+  const stated = parseInt(head.toString('latin1', 148, 156), 8);
+  const add = (sum: number, byte: number, at: number): number => sum + (at >= 148 && at < 156 ? 0x20 : byte);
+  return stated > 0 && stated === head.subarray(0, 512).reduce(add, 0);
+}
+
 /** Yields each entry once all of it has passed. Throws TarError for bad content, and the input's own errors as they are. */
 export async function* readTar(input: Readable, headBytes: number): AsyncGenerator<TarEntry> {
-  const archive = extract();
+  const archive = extract({ allowUnknownFormat: true } as Parameters<typeof extract>[0]);
   let inputError: unknown;
   input
     .on('error', (error) => archive.destroy((inputError = error)))
@@ -39,13 +56,15 @@ export async function* readTar(input: Readable, headBytes: number): AsyncGenerat
         passed += chunk.length;
       }
       const { name, type, size, mtime, pax, byteOffset } = entry.header as Header & { byteOffset: number };
+      const records = (pax ?? {}) as Record<string, unknown>;
+      const isSparse = Object.keys(records).some((key) => key.startsWith('GNU.sparse.'));
       yield {
-        type: type === 'file' || type === 'contiguous-file' ? 'file' : type === 'directory' ? type : 'other',
-        path: withoutNul(name).replace(/^(\.\/)+/, ''),
+        type: isSparse ? 'sparse' : type ? (TYPES[type] ?? 'other') : gnuTypeOf(name),
+        path: withoutNul((records['GNU.sparse.name'] as string | undefined) ?? name).replace(/^(\.\/)+/, ''),
         size,
         modified: new Date(Math.min(LAST_DATE, Math.max(0, mtime.getTime() || 0))),
         pax: Object.fromEntries(
-          Object.entries(pax ?? {}).map(([key, value]) => [key, withoutNul(String(value))]),
+          Object.entries(records).map(([key, value]) => [key, withoutNul(String(value))]),
         ),
         offset: byteOffset,
         head: chunks.length === 1 && chunks[0] ? chunks[0] : Buffer.concat(chunks),
@@ -90,6 +109,11 @@ async function* inLargePieces(content: AsyncIterable<Buffer>): AsyncGenerator<Bu
     [pieces, size] = [[], 0];
   }
   if (size > 0) yield Buffer.concat(pieces, size);
+}
+
+/** tar-stream has no name for GNU's own types: a sparse or continued file, or a folder of an incremental backup. */
+function gnuTypeOf(name: string): TarEntry['type'] {
+  return name.endsWith('/') ? 'directory' : 'sparse';
 }
 
 function withoutNul(text: string): string {

@@ -1,5 +1,4 @@
 // The engine's front door. One instance serves any number of files, one after another or at once.
-import { looksLikeZip } from '@larmor/archive';
 import {
   FIRST_WINDOW_BYTES,
   instanceFileName,
@@ -19,15 +18,17 @@ import { PATIENT_ID } from './dicom/identifiers';
 import { isSilentPrivate } from './dicom/losses';
 import { DeidError } from './errors';
 import { Allowance } from './files/allowance';
-import { vouchFor } from './files/other-archives';
+import { archiveFault, looksLikeGzip, openArchive, withoutGzipSuffix } from './files/open-archive';
+import { refuseHiddenDicom } from './files/other-archives';
 import { deidentifyText, textKindOf } from './files/text-file';
-import { deidentifyZip } from './files/zip';
+import { APPLE_DOUBLE, deidentifyArchive } from './files/zip';
 import { PatientProfiles } from './patient-profiles';
 import type { Profile } from './profile/profile';
 import type { DeidentifiedDicom, DeidOptions, FileResult } from './results';
 
 const DICOMDIR = 'A DICOMDIR is an index of the original files and their patients, so it is left out.';
 const NO_DICOM_SECTION = 'It is DICOM, and the profile has no "dicom:" section.';
+const EXTRA_BYTES = 'Extra bytes after the last element were left out, since they could hold anything.';
 const APPLE_DOUBLE_MAGIC = '00051607';
 
 export class Deidentifier {
@@ -52,7 +53,12 @@ export class Deidentifier {
 
   /** For any file, which is told by its content. What may hold DICOM is never `uncovered`. */
   deidentifyFile(source: ByteSource, options: DeidOptions = {}): Promise<FileResult> {
-    return this.route(source, options, new Allowance(source.size));
+    return this.route(source, options, options.allowance ?? new Allowance(source.size)).catch((error) => {
+      const fault = archiveFault(error);
+      throw fault
+        ? new DeidError(`It is an archive that cannot be read, and may hold DICOM: ${fault}.`)
+        : error;
+    });
   }
 
   private async route(whole: ByteSource, options: DeidOptions, allowance: Allowance): Promise<FileResult> {
@@ -64,13 +70,18 @@ export class Deidentifier {
       if (file.isDirectory) return { outcome: 'skipped', reason: DICOMDIR };
       return { outcome: 'written', kind: 'dicom', ...(await this.change(file, options)) };
     }
-    if (looksLikeZip(head))
-      return deidentifyZip(source, this.patients, options, allowance, this.route.bind(this));
+    const archive = await openArchive(source, allowance);
+    if (archive?.format === 'gzip') {
+      const sourceName = options.sourceName && withoutGzipSuffix(options.sourceName);
+      return this.route(archive.content, { ...options, sourceName }, archive.inside);
+    }
+    if (archive) return deidentifyArchive(archive, this.patients, options, this.route.bind(this));
     if (head.toString('hex', 0, 4) === APPLE_DOUBLE_MAGIC)
-      return { outcome: 'skipped', reason: "It is macOS's record of another file's attributes." };
+      return { outcome: 'skipped', reason: APPLE_DOUBLE };
 
     const name = baseName(options.sourceName ?? '');
-    const isArchive = await vouchFor(source, name, allowance);
+    await refuseHiddenDicom(source, name);
+    const isArchive = looksLikeGzip(head);
     const kind = isArchive ? undefined : textKindOf(name, this.profile);
     if (kind) return deidentifyText(source, kind, this.patients, options);
     if (!isArchive && this.profile.dicom?.fileFilter?.some((glob) => glob.test(name)))
@@ -97,6 +108,7 @@ export class Deidentifier {
       studyCode,
       reasons: log?.reasons,
     });
+    if (file.extraBytes > 0) warnings.add(EXTRA_BYTES);
     const lookUp = (keyword: string): string => dataSet.text(keyword) ?? meta.text(keyword) ?? '';
     const name = nameByRules(rules.section, sourceName, { keys, patient, lookUp }, warnings);
     const { size, dataSetOffset, chunks } = await writeDicom(file);

@@ -11,4 +11,6 @@ export { BASIC_OPTIONS, BUILT_IN_PROFILES, type BasicOption, type Profile } from
 export * from './profile/secrets';
 export type * from './results';
 export * from './dicom/value-census';
-export { Allowance } from './files/allowance';
+export * from './files/allowance';
+export * from './files/open-archive';
+export { rewrittenName } from './files/zip';

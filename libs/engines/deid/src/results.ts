@@ -1,6 +1,7 @@
 // What goes into and comes out of the engine.
 import type { DataSet, WrittenDicom } from '@larmor/dicom';
 import type { ElementChange } from './dicom/explain';
+import type { Allowance } from './files/allowance';
 
 export interface DeidOptions {
   /** The source's file name, for `file-filter` and `filenames`. A path counts only for its last part. */
@@ -11,6 +12,8 @@ export interface DeidOptions {
   keepPaths?: boolean;
   /** Overrides the profile's `uncovered`, for the members of a zip. */
   uncovered?: 'keep' | 'skip';
+  /** What is left to the archive that it came out of. */
+  allowance?: Allowance;
   /** Gets every element before and after, original values included; once for each member of a zip. */
   explain?(elements: ElementChange[], sourceName: string | undefined): void;
   /** Gets each instance once its header is done, those in a zip too. It gives that back or another, or throws. */
@@ -40,6 +43,8 @@ export interface WrittenFile extends Deidentified {
   chunks(): AsyncIterable<Buffer>;
   /** The de-identified header of the first instance. */
   dataSet?: DataSet;
+  /** Whether it is a zip with a member that no section covers, which is as it came. */
+  hasUnchangedMembers?: boolean;
 }
 
 export type FileResult = WrittenFile | { outcome: 'uncovered' } | { outcome: 'skipped'; reason: string };

@@ -6,6 +6,7 @@ import { describeTag } from './dictionary';
 import type { DataElement, Window } from './element';
 import { contentOf, isBulk, LOOK_AHEAD, opensSequence, readHeader } from './element-header';
 import { detectItemEncoding, tagAt, uint16At, uint32At, UNDEFINED_LENGTH } from './encoding';
+import { isDoubtful, startsElement } from './extra-bytes';
 import { DICOM_LIMITS } from './limits';
 import * as tags from './tag';
 import { unpadded } from './values';
@@ -31,6 +32,8 @@ export class Parser {
   /** Elements and items so far. */
   count = 0;
   private notASequenceAt = -1;
+  /** Of the top level. */
+  private greatestTag = -1;
 
   constructor(
     root: DataSet,
@@ -70,6 +73,7 @@ export class Parser {
     if (this.drops && this.passOver(frame, window)) return 0;
     const tag = tagAt(window.bytes, this.position - window.offset, dataSet.encoding.littleEndian);
     if (!frame.element && this.stopsAt(tag, this.position)) return this.pop();
+    if (!frame.element && this.size - this.position < 8 && this.endsHere(dataSet, window)) return this.pop();
     this.expect(this.position + 8, frame, frame.element);
     if (tag === tags.ITEM_END && !frame.bounded) {
       this.position += 8;
@@ -78,6 +82,11 @@ export class Parser {
 
     const creator = tags.isPrivate(tag) ? frame.creators?.get(tags.creatorTagOf(tag)) : undefined;
     const element = readHeader(window, this.position, dataSet, creator);
+    if (!frame.element) {
+      if (isDoubtful(tag, element.length, this.greatestTag) && this.endsHere(dataSet, window))
+        return this.pop();
+      if (tag > this.greatestTag && tags.groupOf(tag) !== 0xfffe) this.greatestTag = tag;
+    }
     // A needless delimiter after a defined length is harmless; anything else from its group hides content.
     if (tags.groupOf(tag) === 0xfffe && (tag === tags.ITEM || element.length > 0 || !frame.bounded))
       throw this.malformed('an item or delimiter is out of place');
@@ -99,8 +108,18 @@ export class Parser {
     return 0;
   }
 
+  /** Whether the top level is over, and only extra bytes are left. */
+  private endsHere(dataSet: DataSet, window: Window): boolean {
+    const { position, size, greatestTag } = this;
+    // The file meta is followed by the data set, and so never by extra bytes.
+    return (
+      tags.groupOf(Math.max(0, greatestTag)) > 2 &&
+      !startsElement(window, position, size, dataSet, greatestTag)
+    );
+  }
+
   /** Steps over a run of dropped elements with short headers, which can hide no others. Returns whether it moved. */
-  private passOver({ dataSet, limit, isDropped }: Frame, { bytes, offset }: Window): boolean {
+  private passOver({ dataSet, element, limit, isDropped }: Frame, { bytes, offset }: Window): boolean {
     const { explicit, littleEndian } = dataSet.encoding;
     const start = this.position;
     const last = Math.min(limit, offset + bytes.length);
@@ -113,6 +132,7 @@ export class Parser {
       if (!vr || traitsOf(vr).long || end > last) break;
       this.countOne();
       dataSet.markChanged(tag);
+      if (!element && tag > this.greatestTag) this.greatestTag = tag;
       this.position = end;
     }
     return this.position > start;

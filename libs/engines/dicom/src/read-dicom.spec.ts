@@ -122,12 +122,6 @@ it('leaves a private value alone when it only starts like a sequence', async () 
   expect(dataSet.text('PatientID')).toBe('P1');
 });
 
-it('keeps zero padding, and refuses anything else after it', async () => {
-  const padded = Buffer.concat([buildDicom(ELEMENTS), Buffer.alloc(5)]);
-  expect(await write(await read(padded))).toEqual(padded);
-  await expect(read(Buffer.concat([padded, Buffer.from('PHANTOM')]))).rejects.toThrow(/neither elements nor/);
-});
-
 it('skips bulk values and fragments, and copies them unchanged', async () => {
   const fragment = Buffer.concat([hex('feff00e0 00006000'), Buffer.alloc(0x600000, 7)]);
   const bytes = Buffer.concat([

@@ -6,6 +6,7 @@ import { DicomError } from './dicom-error';
 import { NO_BYTES, type Window } from './element';
 import { LOOK_AHEAD } from './element-header';
 import { detectEncoding, encodingOf, EXPLICIT_LITTLE, isDeflated } from './encoding';
+import { whyNotExtra } from './extra-bytes';
 import { DICOM_LIMITS } from './limits';
 import { Parser } from './parser';
 import { findFirstElement, SNIFF_BYTES, startsDataSet } from './sniff';
@@ -22,8 +23,8 @@ export interface DicomFile {
   /** What the offsets of the data set's elements refer to: the source or, if that is deflated, its inflation. */
   body: ByteSource;
   deflated: boolean;
-  /** Zero bytes after the last element. */
-  padding: number;
+  /** How many bytes follow the last element. They are no part of the object, and could hold anything. */
+  extraBytes: number;
 }
 
 export interface DicomIdentity {
@@ -38,6 +39,7 @@ export interface DicomIdentity {
 /** Most single images fit, and so take one read. */
 export const FIRST_WINDOW_BYTES = 2 ** 20;
 const SMALL_WINDOW_BYTES = 2 ** 15;
+const EXAMINED_EXTRA_BYTES = 2 ** 20;
 const LARGEST_WINDOW_BYTES = 2 ** 22;
 /** What `readIdentity` reads, with the character set and a DICOMDIR's records. */
 const IDENTITY_TAGS = new Set([
@@ -108,19 +110,23 @@ async function read(
   const dataSet = new DataSet(detectEncoding(opening, 0, encodingOf(transferSyntax)));
   const isEmpty = (): boolean => dataSet.elements.length === 0 && !dataSet.changedGroups;
   // Tag zero opens a command set (PS3.7 E.1); anywhere else it is the start of padding.
-  const isPadding = (tag: number): boolean => tag === 0 && (!isEmpty() || opening[4] === 0);
-  const stopsAt = (tag: number): boolean => groupOf(tag) > lastGroup || isPadding(tag);
+  const isPadding = (tag: number, at: number): boolean =>
+    tag === 0 && at + 4 <= reader.source.size && (!isEmpty() || opening[4] === 0);
+  const stopsAt = (tag: number, at: number): boolean => groupOf(tag) > lastGroup || isPadding(tag, at);
   const end = await reader.parse(dataSet, deflated ? 0 : dataSetOffset, stopsAt, drops);
-  const padding = lastGroup === 0xffff ? await reader.countPadding(end) : 0;
-  if (padding > 0 && isEmpty())
-    throw new DicomError(
-      'The file is damaged: its data set holds only zeros. Copy it again from its source.',
-    );
+  const extraBytes = lastGroup === 0xffff ? reader.source.size - end : 0;
+  if (extraBytes > 0) {
+    const fault = isEmpty()
+      ? 'its data set starts with zeros'
+      : whyNotExtra(dataSet, await reader.peek(end, EXAMINED_EXTRA_BYTES), extraBytes);
+    if (fault)
+      throw new DicomError(`The file is damaged at byte ${end}: ${fault}. Copy it again from its source.`);
+  }
 
   const isDirectory =
     meta.text('MediaStorageSOPClassUID') === DIRECTORY_CLASS ||
     dataSet.get('DirectoryRecordSequence') !== undefined;
-  return { meta, dataSet, dataSetOffset, isDirectory, body: reader.source, deflated, padding };
+  return { meta, dataSet, dataSetOffset, isDirectory, body: reader.source, deflated, extraBytes };
 }
 
 /** The group length is often wrong, so it counts only where deflated bytes could pass for group 0002. */
@@ -187,18 +193,6 @@ class WindowReader {
     if (position >= end) return NO_BYTES;
     if (end > this.window.offset + this.window.bytes.length) await this.moveTo(position, length);
     return this.window.bytes.subarray(position - this.window.offset, end - this.window.offset);
-  }
-
-  /** Anything but zeros after the last element could be content that no profile would see. */
-  async countPadding(start: number): Promise<number> {
-    for (let at = start; at < this.source.size; at += FIRST_WINDOW_BYTES) {
-      const bytes = await this.peek(at, FIRST_WINDOW_BYTES);
-      if (!bytes.equals(Buffer.alloc(bytes.length)))
-        throw new DicomError(
-          `The file is damaged at byte ${start}: what follows is neither elements nor padding.`,
-        );
-    }
-    return this.source.size - start;
   }
 
   /** Windows grow while reading is sequential, and shrink after a leap over a bulk value. */

@@ -24,19 +24,19 @@ const WORTH_NOT_COPYING = 2 ** 13;
 /** Fewer bytes than this are copied quicker by a loop. */
 const WORTH_A_CALL = 64;
 
-/** The preamble is zeroed, and whatever the file meta lacks is filled in. */
+/** The preamble is zeroed, extra bytes are left out, and whatever the file meta lacks is filled in. */
 export async function writeDicom(file: DicomFile): Promise<WrittenDicom> {
   const splice = spliceMeta(file);
   const dataSetOffset = splice.size;
   const rest = file.deflated ? new Splice() : splice;
   rest.addDataSet(file.dataSet);
   const parts = joinPieces(rest);
-  const plain = (): AsyncGenerator<Buffer> => stream(parts, file.body, file.padding);
-  if (!file.deflated) return { size: splice.size + file.padding, dataSetOffset, chunks: plain };
+  const plain = (): AsyncGenerator<Buffer> => stream(parts, file.body);
+  if (!file.deflated) return { size: splice.size, dataSetOffset, chunks: plain };
 
   const deflated = await streamedSource(() => through(plain(), createDeflateRaw({ chunkSize: 2 ** 18 })));
   async function* chunks(): AsyncGenerator<Buffer> {
-    yield* stream(joinPieces(splice), file.body, 0);
+    yield* stream(joinPieces(splice), file.body);
     yield* readChunks(deflated);
     // An odd deflated stream is padded with one NUL (PS3.5 A.5).
     if (deflated.size % 2 === 1) yield Buffer.alloc(1);
@@ -114,14 +114,9 @@ function inMemory({ end, window }: SourceRange): boolean {
   return end <= window.offset + window.bytes.length;
 }
 
-async function* stream(
-  parts: (Buffer | SourceRange)[],
-  body: ByteSource,
-  padding: number,
-): AsyncGenerator<Buffer> {
+async function* stream(parts: (Buffer | SourceRange)[], body: ByteSource): AsyncGenerator<Buffer> {
   for (const part of parts) {
     if ('window' in part) yield* readChunks(body, part.start, part.end);
     else yield part;
   }
-  if (padding > 0) yield* readChunks(body, body.size - padding);
 }

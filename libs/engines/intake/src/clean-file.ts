@@ -11,6 +11,7 @@ import {
   readHead,
   SNIFF_BYTES,
   type ByteSource,
+  type DicomFile,
 } from '@larmor/dicom';
 import { basename } from 'node:path/posix';
 import { createHash } from 'node:crypto';
@@ -38,6 +39,7 @@ interface Measures {
 type Cleaner = (opened: Opened<UnitFile>, settings: StageSettings) => Promise<CleanFile | Obstacle>;
 
 const NO_HEADER = 'It looks like DICOM but cannot be read as such, so it has no header metadata.';
+const EXTRA_BYTES = 'It has extra bytes after its last element, and is stored with them.';
 const ONE_BY_ONE = { files: 1, bytes: Infinity };
 
 /** For an instance that is sorted by its header. Throws what `verdictOn` understands. */
@@ -49,7 +51,7 @@ export const cleanInstance: Cleaner = async ({ file, content }, settings) => {
   const dicom = await readDicom(content);
   const { dataSet, dataSetOffset } = dicom;
   const name = file.details.name ?? instanceFileName(dicom);
-  return { ...unchanged(file, content), dataSet, dataSetOffset, name };
+  return { ...unchanged(file, content), dataSet, dataSetOffset, name, warnings: warningsOf(dicom) };
 };
 
 /** For a file of any kind. Throws what `verdictOn` understands. */
@@ -98,7 +100,8 @@ async function measure({ chunks, dataSetOffset = 0 }: CleanFile): Promise<Measur
   return { size, crc, contentHash: hash.digest('base64url') };
 }
 
-function optionsFor(file: UnitFile, { keepPaths, uncovered, explain, pixels }: StageSettings): DeidOptions {
+function optionsFor(file: UnitFile, settings: StageSettings): DeidOptions {
+  const { keepPaths, uncovered, explain, allowance, pixels } = settings;
   const releaseBurnedIn = file.accepted.includes('burned-in');
   return {
     sourceName: nameOf(file),
@@ -106,6 +109,7 @@ function optionsFor(file: UnitFile, { keepPaths, uncovered, explain, pixels }: S
     keepPaths,
     uncovered,
     explain,
+    allowance,
     afterHeader: pixels && ((instance) => examinePixels(pixels, instance, releaseBurnedIn)),
   };
 }
@@ -124,11 +128,15 @@ function unchanged(file: UnitFile, content: ByteSource): CleanFile {
   };
 }
 
+function warningsOf({ extraBytes }: DicomFile): string[] {
+  return extraBytes > 0 ? [EXTRA_BYTES] : [];
+}
+
 async function headerIfAny(content: ByteSource): Promise<Partial<CleanFile>> {
   try {
-    return looksLikeDicom(await readHead(content, SNIFF_BYTES))
-      ? { dataSet: (await readDicom(content)).dataSet }
-      : {};
+    if (!looksLikeDicom(await readHead(content, SNIFF_BYTES))) return {};
+    const dicom = await readDicom(content);
+    return { dataSet: dicom.dataSet, warnings: warningsOf(dicom) };
   } catch (error) {
     if (!(error instanceof DicomError)) throw error;
     return { warnings: [NO_HEADER] };

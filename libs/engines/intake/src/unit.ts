@@ -19,7 +19,10 @@ export interface UnitFile extends Omit<SourceFile, 'created'> {
   details: ItemDetails;
 }
 
-export interface StageSettings extends Pick<DeidOptions, 'keepPaths' | 'uncovered' | 'explain'> {
+export interface StageSettings extends Pick<
+  DeidOptions,
+  'keepPaths' | 'uncovered' | 'explain' | 'allowance'
+> {
   /** Without one, files are stored byte for byte. */
   deidentifier?: Deidentifier;
   /** Sees every instance that the profile has been through. */

@@ -119,10 +119,10 @@ it('ends in clean output or a DeidError whatever byte of a zip is changed', asyn
 it('never calls a file uncovered that holds DICOM or may do so', async () => {
   const text = Buffer.from('text');
   const suspects = [
-    ['a.nii.gz', gzipSync(image(1))],
-    ['a', await tar({ first: text, second: image(1) })],
-    ['a', gzipSync(await tar({ first: text, inner: gzipSync(await zip({ a: image(1) })) }))],
-    ['a', await zip({ inner: await tar({ a: image(1) }) })],
+    ['a', gzipSync(Buffer.from('BZh91AY&SY'))],
+    ['a', await tar({ first: text, second: Buffer.from('BZh91AY&SY') })],
+    ['a.dcm.gz', gzipSync(text)],
+    ['a', gzipSync(image(1)).subarray(0, -4)],
     ['a', gzipSync(await tar({ a: text })).subarray(0, 40)],
     ['a', (await zip({ a: image(1) })).subarray(0, -30)],
     ['a', Buffer.from('377abcaf271c0004', 'hex')],
@@ -136,11 +136,28 @@ it('never calls a file uncovered that holds DICOM or may do so', async () => {
     await expect(rewrite({}, bytes, { sourceName })).rejects.toThrow(DeidError);
 });
 
+it('de-identifies DICOM that is gzipped, whatever it is called', async () => {
+  const result = await rewrite({}, gzipSync(image(1)), { sourceName: 'a.nii.gz' });
+  const output = await buffer(result.chunks());
+  expect([result.name, output.toString('latin1', 128, 132)]).toEqual(['1.1.MR.dcm', 'DICM']);
+  expect(output.includes('MARKER')).toBe(false);
+});
+
+it('repacks a tar that holds DICOM at any depth as a zip', async () => {
+  const inner = gzipSync(await zip({ a: gzipSync(image(2)) }));
+  const bytes = await tar({ 'MARKER/IM1.gz': gzipSync(image(1)), 'inner.zip.gz': inner });
+  const { name, names, output, warnings } = await rewrite({}, bytes, { sourceName: 'visit.tar' });
+  expect([name, ...names]).toEqual(['visit.zip', '1.1.MR.dcm', 'inner.zip']);
+  expect(warnings).toEqual(['A tar was repacked as a zip.']);
+  expect([output.includes('MARKER'), output.includes('1.2.MR.dcm')]).toEqual([false, true]);
+});
+
 it('calls a file uncovered when nothing in it is DICOM', async () => {
   const nifti = gzipSync(Buffer.alloc(100_000, 'voxels'));
   const harmless = [
     ['a.nii.gz', nifti],
     ['a.tgz', gzipSync(await tar({ 'a.nii.gz': nifti }))],
+    ['a.tar', await tar({ a: nifti, '._a': Buffer.from('00051607', 'hex') })],
     ['a.xlsx', await zip({ 'xl/workbook.xml': '<workbook/>' })],
     ['empty', Buffer.alloc(0)],
   ];

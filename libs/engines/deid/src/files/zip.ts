@@ -1,30 +1,22 @@
-// Rewrites a zip member by member. It is read twice: first to find every failure, name and CRC, then to write.
+// Rewrites a zip or a tar, member by member, as a zip. It is read twice: first to find every failure, name and CRC, then to write.
 // Comments, times and extra fields are never copied, since any of them may identify.
-import {
-  extendCrc,
-  listZip,
-  openZipMember,
-  ZipError,
-  ZipWriter,
-  type ZipEntry,
-  type ZipListing,
-} from '@larmor/archive';
+import { extendCrc, ZipWriter, type ZipEntry } from '@larmor/archive';
 import { DicomError, readChunks, type ByteSource, type DataSet } from '@larmor/dicom';
 import { safeName, UniqueNames } from '@larmor/text';
 import { hashText } from '../actions/hash';
 import { baseName, nameByRules } from '../actions/output-name';
 import { containsIdentifier } from '../dicom/term-search';
 import { DeidError, DeidHold } from '../errors';
-import { DEID_LIMITS } from '../limits';
 import type { PatientProfiles } from '../patient-profiles';
 import type { ZipSection } from '../profile/profile';
-import type { DeidOptions, FileResult } from '../results';
+import type { DeidOptions, FileResult, WrittenFile } from '../results';
 import { Allowance } from './allowance';
+import { archiveFault, withoutGzipSuffix, type ArchiveMember, type OpenedArchive } from './open-archive';
 
 type Route = (source: ByteSource, options: DeidOptions, allowance: Allowance) => Promise<FileResult>;
 
 interface Planned extends ZipEntry {
-  member: ZipListing;
+  member: ArchiveMember;
   isRewritten: boolean;
   /** Whether `afterHeader` replaced any of it. If not, that slow step is spared the second reading. */
   isReplaced?: boolean;
@@ -37,30 +29,30 @@ const KEPT =
 const LEFT_OUT =
   'A zip has members that no section covers, and they were left out. "allow-unmatched-files: true" under "zip:" keeps them.';
 const RENAMED = 'A member of a zip was renamed, because its name held a patient name, ID or birth date.';
+const REPACKED = 'A tar was repacked as a zip.';
+const NO_FILE = 'A link or a special file in a tar was left out.';
+export const APPLE_DOUBLE = "It is macOS's record of another file's attributes.";
 const MAX_NAME_BYTES = 0xffff;
 
-export async function deidentifyZip(
-  source: ByteSource,
+export async function deidentifyArchive(
+  { format, members, inside }: OpenedArchive,
   { profile, keys }: PatientProfiles,
   options: DeidOptions,
-  allowance: Allowance,
   route: Route,
 ): Promise<FileResult> {
-  const members = await listZip(source, DEID_LIMITS.archiveMembers).catch((error: unknown) => {
-    throw located(error, 'The zip');
-  });
-  const inside = allowance.inside();
-  for (const { size } of members) inside.spend(size, 1);
-
   const unmatched = profile.zip.unmatched ?? options.uncovered ?? profile.uncovered;
   const [warnings, identifiers] = [new Set<string>(), new Set<string>()];
   const { afterHeader } = options;
   const plan: Planned[] = [];
   let dataSet: DataSet | undefined;
-  let [uncovered, skipped] = [0, ''];
+  let [uncovered, skipped, hasUnchangedMembers] = [0, '', false];
   for (const [at, member] of members.entries()) {
+    if (member.type !== 'file') {
+      warnings.add(NO_FILE);
+      continue;
+    }
     try {
-      const content = await openZipMember(source, member);
+      const content = await member.open();
       let isReplaced = false;
       const noting: DeidOptions['afterHeader'] =
         afterHeader &&
@@ -74,21 +66,23 @@ export async function deidentifyZip(
         { ...options, sourceName: member.path, afterHeader: noting },
         inside,
       );
-      const { size, crc } = member;
       const name = baseName(member.path);
       if (result.outcome === 'skipped') {
-        warnings.add(`A member of a zip was left out. ${(skipped = result.reason)}`);
+        warnings.add(`A member of a ${format} was left out. ${result.reason}`);
+        // macOS adds these to every tar, and they are no cause to turn one into a zip.
+        if (format === 'zip' || result.reason !== APPLE_DOUBLE) skipped = result.reason;
       } else if (result.outcome === 'uncovered') {
         uncovered ||= at + 1;
-        if (unmatched === 'keep')
-          plan.push({ member, name, size, crc, isRewritten: false, hasSourceName: true });
+        if (unmatched !== 'keep') continue;
+        const measured = await measure(readChunks(content));
+        plan.push({ member, name, ...measured, isRewritten: false, hasSourceName: true });
       } else {
         const hasSourceName =
           !result.namedByProfile && (result.kind !== 'dicom' || options.keepPaths === true);
         const measured = await measure(result.chunks());
         plan.push({
           member,
-          name: hasSourceName ? name : result.name,
+          name: hasSourceName ? rewrittenName(name, result) : result.name,
           ...measured,
           isRewritten: true,
           isReplaced,
@@ -97,28 +91,30 @@ export async function deidentifyZip(
         result.warnings.forEach((warning) => warnings.add(warning));
         result.changedIdentifiers.forEach((identifier) => identifiers.add(identifier));
         dataSet ??= result.dataSet;
+        hasUnchangedMembers ||= result.hasUnchangedMembers === true;
       }
     } catch (error) {
-      throw located(error, `Member ${at + 1} of the zip`);
+      throw located(error, `Member ${at + 1} of the ${format}`);
     }
   }
 
   // Office documents and NumPy archives are zips too.
   if (skipped ? plan.length === 0 : !plan.some(({ isRewritten }) => isRewritten))
     return skipped
-      ? { outcome: 'skipped', reason: `Nothing in the zip can be de-identified. ${skipped}` }
+      ? { outcome: 'skipped', reason: `Nothing in the ${format} can be de-identified. ${skipped}` }
       : { outcome: 'uncovered' };
   if (uncovered && unmatched === 'fail')
     throw new DeidError(
-      `No section covers member ${uncovered} of the zip, and the "zip:" section does not allow that.`,
+      `No section covers member ${uncovered} of the ${format}, and the "zip:" section does not allow that.`,
     );
   if (uncovered) warnings.add(unmatched === 'keep' ? KEPT : LEFT_OUT);
+  if (format === 'tar') warnings.add(REPACKED);
   nameMembers(plan, profile.zip, options, [...identifiers], warnings);
 
   async function* chunks(): AsyncGenerator<Buffer> {
     const writer = new ZipWriter();
     for (const entry of plan) {
-      const content = await openZipMember(source, entry.member);
+      const content = await entry.member.open();
       const again = {
         ...options,
         sourceName: entry.member.path,
@@ -142,16 +138,23 @@ export async function deidentifyZip(
     { keys, patient: '', lookUp: () => '' },
     warnings,
   );
+  const name = named ?? safeName(baseName(options.sourceName ?? 'archive.zip'));
   return {
     outcome: 'written',
     kind: 'zip',
-    name: named ?? safeName(baseName(options.sourceName ?? 'archive.zip')),
+    name: format === 'tar' ? `${name.replace(/\.(zip|tar|tgz|tar\.gz)$/i, '')}.zip` : name,
     namedByProfile: named !== undefined,
     chunks,
     dataSet,
+    hasUnchangedMembers: hasUnchangedMembers || plan.some(({ isRewritten }) => !isRewritten),
     warnings: [...warnings],
     changedIdentifiers: [...identifiers],
   };
+}
+
+/** The source's name, with a suffix that is true of the output: nothing is compressed again, and a tar is now a zip. */
+export function rewrittenName(sourceName: string, { kind, name }: Partial<WrittenFile>): string {
+  return kind === 'zip' && name ? name : withoutGzipSuffix(sourceName);
 }
 
 /** Folders are source text, so they are dropped unless the profile hashes them or the user asks for them. */
@@ -190,7 +193,8 @@ async function measure(chunks: AsyncIterable<Buffer>): Promise<{ size: number; c
 
 /** Members are named by number, because their names may identify. */
 function located(error: unknown, where: string): unknown {
-  if (error instanceof ZipError) return new DeidError(`${where} cannot be read: ${error.message}.`);
+  const fault = archiveFault(error);
+  if (fault) return new DeidError(`${where} cannot be read: ${fault}.`);
   if (error instanceof DeidHold) return new DeidHold(error.code, `${where}: ${error.message}`);
   return error instanceof DeidError || error instanceof DicomError
     ? new DeidError(`${where}: ${error.message}`)
