@@ -92,6 +92,51 @@ it.each([
   expect(loadProfile(text).warnings).toContainEqual(expect.stringMatching(warning)),
 );
 
+describe('the subject label', () => {
+  const warningsOf = (text) =>
+    loadProfile(text).warnings.filter((warning) => warning.includes('subject label'));
+  const onId = (...actions) =>
+    JSON.stringify({ dicom: { fields: actions.map((action) => ({ name: 'PatientID', ...action })) } });
+  const output = (text) => ({ 'regex-sub': [{ 'input-regex': '(?P<id>.*)', output: text }] });
+
+  it.each([
+    [
+      field("name: PatientID; replace-with: ''"),
+      /^profile:3: .* empties PatientID, so an import fails.*--subject.*hash/,
+    ],
+    [field('name: 0x00100020; remove: true'), /removes PatientID/],
+    [field('regex: Patient.*; remove: true'), /removes PatientID/],
+    ['dicom: {remove-undefined: true}', /"remove-undefined" removes PatientID/],
+    [onId({ 'replace-with': 'ANON' }), /as one subject/],
+    [onId({ 'replace-with': 'ANON' }, { hash: true }), /as one subject/],
+    [onId({ 'replace-with': '' }, { hash: true }, {}), /empties PatientID/],
+    [onId(output('ANON')), /as one subject/],
+    ['extends: basic\ndicom: {fields: [{name: PatientID, remove: true}]}', /gets a pseudonym/],
+  ])('is lost under %j', (text, warning) =>
+    expect(warningsOf(text)).toEqual([expect.stringMatching(warning)]),
+  );
+
+  it.each([
+    'dicom:',
+    onId({ hash: true }),
+    onId({ remove: true }, { 'replace-with': '{{ StudyCode }}' }),
+    onId(output('S-{id}')),
+    onId({
+      'regex-sub': [{ output: '{AccessionNumber}', groups: [{ name: 'AccessionNumber', hash: true }] }],
+    }),
+    'dicom: {remove-undefined: true, fields: [{name: PatientID}]}',
+    'extends: basic\ndicom: {remove-undefined: true}',
+    field("name: OtherPatientIDsSequence.*.PatientID; replace-with: ''"),
+  ])('is left by %j', (text) => expect(warningsOf(text)).toEqual([]));
+});
+
+it.each([
+  'extends: basic',
+  'extends: research',
+  'extends: basic\noptions: [retain-uids, retain-full-dates]',
+  'extends: research\ndicom: {salt: a long private phrase}',
+])('has no warning for %j', (text) => expect(loadProfile(text).warnings).toEqual([]));
+
 it('fingerprints the key that is in use', () => {
   const [one, other] = [Buffer.from('one'), Buffer.from('other')];
   const [plain, basic, salted] = [

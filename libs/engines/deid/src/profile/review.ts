@@ -1,12 +1,14 @@
 // What `deid check` warns of: profiles that are valid but leak, or that break sorting or viewing.
 import { breachOfVr, keywordOf, PIXEL_DATA, tagOf, traitsOf } from '@larmor/dicom';
-import { listedTags, Treatments } from '../basic/attributes';
+import { listedTags } from '../basic/attributes';
+import { OUTPUT_VARIABLE } from '../actions/substitute';
 import { FieldIndex } from '../dicom/field-index';
+import { PATIENT_ID } from '../dicom/identifiers';
 import { PIXEL_DESCRIPTION } from '../dicom/losses';
 import type { ProfileProblem } from '../errors';
 import { vrOf } from './element-name';
 import { emptiesValue } from './fields';
-import type { DicomSection, Field, Profile } from './profile';
+import type { Action, DicomSection, Field, Profile } from './profile';
 
 const SORTING = ['StudyInstanceUID', 'SeriesInstanceUID'];
 const VIEWER = [
@@ -49,7 +51,12 @@ export function reviewProfile(profile: Profile): ProfileProblem[] {
   }
   if (!profile.dicom)
     return [...warnings, { message: 'There is no "dicom:" section, so DICOM files are left out.' }];
-  return [...warnings, ...reviewValues(profile.dicom), ...reviewCoverage(profile.dicom)];
+  return [
+    ...warnings,
+    ...reviewValues(profile.dicom),
+    ...reviewSubjectLabel(profile.dicom),
+    ...reviewCoverage(profile.dicom),
+  ];
 }
 
 function reviewValues({ fields }: DicomSection): ProfileProblem[] {
@@ -62,10 +69,50 @@ function reviewValues({ fields }: DicomSection): ProfileProblem[] {
   });
 }
 
+/** An import labels each subject with the PatientID that the profile leaves. */
+function reviewSubjectLabel({ fields, basic, removeUndefined }: DicomSection): ProfileProblem[] {
+  const naming = new FieldIndex(fields, false).naming(PATIENT_ID);
+  // Other actions work on what this one leaves, and cannot bring back a difference between patients.
+  const decisive = naming.findLast(({ action }) => action.kind === 'remove' || writesOwnValue(action));
+  // A built-in profile writes its pseudonym wherever no field names the element.
+  const isUndefined = naming.length === 0 && removeUndefined && !basic;
+  if (!isUndefined && (!decisive || variesByPatient(decisive.action))) return [];
+
+  const action = decisive?.action;
+  const fate = !action
+    ? '"remove-undefined" removes'
+    : action.kind === 'remove'
+      ? 'it removes'
+      : 'it empties';
+  const problem =
+    action && !emptiesValue(action)
+      ? 'The profile leaves no subject label that tells patients apart: it gives all of them one PatientID, so an import files them as one subject'
+      : `The profile leaves no subject label: ${fate} PatientID, so an import fails each DICOM file`;
+  const instead = basic
+    ? 'leave PatientID out of "fields", so that it gets a pseudonym'
+    : 'give PatientID "hash: true" and a "salt"';
+  const message = `${problem}, unless --subject or a mapping gives the label. To keep patients apart, ${instead}, or give it 'replace-with: "{{ StudyCode }}"' and a lookup table.`;
+  return [{ line: decisive?.line, message }];
+}
+
+/** Whether the action's result can be told without the element's value. */
+function writesOwnValue(action: Action): boolean {
+  if (action.kind !== 'regex-sub') return action.kind === 'replace-with';
+  return action.substitutions.every(({ output, pattern }) =>
+    [...output.matchAll(OUTPUT_VARIABLE)].every(([, name]) => !name || !pattern.groupNames.includes(name)),
+  );
+}
+
+function variesByPatient(action: Action): boolean {
+  if (action.kind === 'replace-with') return action.values.some((value) => value.includes('{{'));
+  if (action.kind !== 'regex-sub') return false;
+  const outputs = new Set(action.substitutions.map(({ output }) => output));
+  return outputs.size > 1 || action.substitutions.some(({ variables }) => variables.length > 0);
+}
+
 function reviewCoverage(section: DicomSection): ProfileProblem[] {
   const index = new FieldIndex(section.fields, false);
   const fieldsOf = (tag: number): Field[] => index.naming(tag);
-  const treatments = section.basic && new Treatments(section.basic);
   const lastChange = (tag: number): Field | undefined =>
     fieldsOf(tag).findLast(({ action }) => action.kind !== 'keep');
   const isLost = (tag: number): boolean => {
@@ -89,11 +136,8 @@ function reviewCoverage(section: DicomSection): ProfileProblem[] {
     SORTING.map(tagOf).filter(isLost),
     (names) => `Sorting needs ${names}. Use "hashuid" instead of removing.`,
   );
-  const isLostToViewer = (tag: number): boolean =>
-    isLost(tag) ||
-    (fieldsOf(tag).length === 0 && ['remove', 'empty'].includes(treatments?.listed.get(tag) ?? ''));
   warnOf(
-    VIEWER.map(tagOf).filter(isLostToViewer),
+    VIEWER.map(tagOf).filter(isLost),
     (names) => `The OHIF viewer needs ${names}, which the profile removes.`,
   );
 
