@@ -19,7 +19,7 @@ import type { BasicOption, Settings } from '../profile/profile';
 import { Treatments, type Treatment } from './attributes';
 import { writeDummy } from './dummies';
 import { cleanText } from './clean-text';
-import { keepSafePrivate } from './safe-private';
+import { treatPrivate } from './safe-private';
 
 /** How unlisted text is treated inside a sequence: left alone, cleaned, or replaced by a dummy. */
 export type Mode = 'plain' | 'clean' | 'scrub';
@@ -61,14 +61,7 @@ export class Baseline {
   }
 
   apply(owner: DataSet, element: DataElement, mode: Mode, context: FileContext): Fate {
-    if (isPrivate(element.tag)) {
-      const stays =
-        this.options.has('retain-safe-private') &&
-        mode !== 'scrub' &&
-        keepSafePrivate(owner, element, context);
-      giveReason(context, element, stays ? 'basic: safe private' : 'basic: private');
-      return stays ? 'clean' : 'remove';
-    }
+    if (isPrivate(element.tag)) return this.applyToPrivate(owner, element, mode, context);
     const treatment = this.choose(owner, element, mode, context);
     if (!treatment) return mode;
     if (context.reasons) giveReason(context, element, `basic: ${OUTCOMES[treatment]}`);
@@ -79,6 +72,16 @@ export class Baseline {
     if (treatment === 'newUid' && element.vr === 'UI' && element.length <= LONGEST_UID)
       return this.changeUid(owner, element, context) ? mode : 'empty';
     return this.change(owner, element, treatment, context) ? mode : 'empty';
+  }
+
+  private applyToPrivate(owner: DataSet, element: DataElement, mode: Mode, context: FileContext): Fate {
+    const mayStay = this.options.has('retain-safe-private') && mode !== 'scrub';
+    const treatment = mayStay ? treatPrivate(owner, element, this.options, context) : 'remove';
+    giveReason(context, element, treatment === 'remove' ? 'basic: private' : 'basic: safe private');
+    if (treatment === 'remove') return 'remove';
+    if (treatment === 'keep') return 'clean';
+    giveReason(context, element, `basic: ${OUTCOMES[treatment]}`);
+    return this.change(owner, element, treatment, context) ? 'clean' : 'empty';
   }
 
   /** Most of a file's UIDs are those of the file before it, and working one out is slow. */

@@ -1,28 +1,23 @@
 // Rebuilds GE's two binary blocks from the parts that analysis reads.
 import { gunzipSync, gzipSync } from 'node:zlib';
+import { blockCleaner, type Line } from './private-values';
 
 const MAX_TEXT_BYTES = 2 ** 20;
 const GZIP_OS_BYTE = 9;
 const SETTING = /^([A-Z][A-Z\d_]*) "([^"]*)"\s*$/;
 /** Numbers, with the letter of a direction at most. Eight digits in a row could be a date or an ID. */
 const NUMBERS = /^(?!.*\d{8})[SIRLAP]?(-?\d+(\.\d+)?([ ;]|$))*$/;
-const PERSONAL_NAME = /DATE|UID|DESC|NAME|NOTE|PAT(ID|IENT)|WEIGHT/;
-/** Text that the scanner picks from a fixed vocabulary. */
+const PERSONAL_NAME = /DATE|UID|DESC|NAME|NOTE|COMM|HIST|PDGMSTR|PAT(ID|IENT)|WEIGHT/;
+/** Text that the scanner picks from a menu. It is cleaned all the same. */
 const SAFE_TEXT = new Set('DELACQ DELACQNOAV ENTRY IMODE IOPT PLANE POSITION PSEQ SWAPPF TE TR'.split(' '));
-
-let last: { bytes: Buffer; cleaned: Buffer | undefined } | undefined;
 
 /**
  * The protocol, which gives slice order and timing: a length, then gzipped `KEY "value"` lines. The gzip header
  * alone holds the exam number and the time of the scan.
  */
-export function cleanGeProtocol(bytes: Buffer): Buffer | undefined {
-  // Every image of a series carries the same block.
-  if (!last?.bytes.equals(bytes)) last = { bytes: Buffer.from(bytes), cleaned: rebuild(bytes) };
-  return last.cleaned;
-}
+export const cleanGeProtocol = blockCleaner(readSettings, pack);
 
-function rebuild(bytes: Buffer): Buffer | undefined {
+function readSettings(bytes: Buffer): Line[] | undefined {
   let text: string;
   try {
     const compressed = bytes.subarray(4, 4 + bytes.readUInt32LE(0));
@@ -30,12 +25,16 @@ function rebuild(bytes: Buffer): Buffer | undefined {
   } catch {
     return undefined;
   }
-  const lines = text.split('\n').filter((line) => {
+  const lines = text.split('\n').flatMap((line): Line | [] => {
     const [, name, value] = (line.length < 512 && SETTING.exec(line)) || [];
-    return name && !PERSONAL_NAME.test(name) && (SAFE_TEXT.has(name) || NUMBERS.test(value!));
+    if (!name || PERSONAL_NAME.test(name)) return [];
+    if (NUMBERS.test(value!)) return line;
+    return SAFE_TEXT.has(name) ? { text: value!, write: (cleaned) => `${name} "${cleaned}"` } : [];
   });
-  if (lines.length === 0) return undefined;
+  return lines.length > 0 ? lines : undefined;
+}
 
+function pack(lines: string[]): Buffer {
   const compressed = gzipSync(Buffer.from(`${lines.join('\n')}\n`, 'latin1'));
   // zlib records the platform, which would make the output depend on it.
   compressed[GZIP_OS_BYTE] = 3;
