@@ -1,5 +1,4 @@
 import type { DeidProfile } from '@larmor/contracts';
-import { BUILT_IN_PROFILES } from '@larmor/deid';
 import { allOf, type LarmorClient } from '@larmor/sdk';
 import { readProfileOptions } from '../deid/profile-source';
 import { UsageError } from '../terminal/errors';
@@ -30,8 +29,7 @@ export async function setProfile(
     params: await scopeOf(client, path, options),
     body: { text, lookup_table },
   });
-  // Nobody can act on a built-in profile's warnings, which `deid check` still shows.
-  if (!Object.hasOwn(BUILT_IN_PROFILES, source.toLowerCase())) profile.warnings.forEach(warn);
+  profile.warnings.forEach(warn);
   printResult(
     profile,
     () =>
