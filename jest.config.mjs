@@ -11,7 +11,9 @@ const tier = (displayName, testMatch, extra = {}) => ({
   roots: ['<rootDir>/apps', '<rootDir>/libs', '<rootDir>/test', '<rootDir>/tools'],
   testEnvironment: 'node',
   testEnvironmentOptions: { globalsCleanup: 'off' },
-  transform: { '\\.ts$': ['@swc/jest', swc] },
+  // saxen is published only as an ES module.
+  transform: { '\\.ts$|/saxen/': ['@swc/jest', swc] },
+  transformIgnorePatterns: ['/node_modules/(?!saxen/)'],
   moduleNameMapper: Object.fromEntries(
     Object.entries(paths).map(([name, [entry]]) => [`^${name}$`, `<rootDir>/${entry}`]),
   ),

@@ -6,7 +6,7 @@ export const YES_OPTION = ['-y, --yes', 'do not ask before going on'] as const;
 export const WAIT_OPTION = ['--wait', 'wait until it ends, and exit with 1 unless it succeeds'] as const;
 export const LOOKUP_TABLE_OPTION = [
   '--lookup-table <file>',
-  'a CSV from original PatientID to study code',
+  'a CSV or .xlsx from original PatientID to study code',
 ] as const;
 
 export const LOCAL_PROFILE = 'a profile to apply on this computer, before anything is sent';
@@ -14,7 +14,10 @@ export const LOCAL_PROFILE = 'a profile to apply on this computer, before anythi
 export function addProfileOptions(command: Command, purpose: string): Command {
   return command
     .option('--deid-profile <file|name>', purpose)
-    .option('--lookup-table <file>', 'a CSV from original PatientID to study code, for that profile');
+    .option(
+      '--lookup-table <file>',
+      'a CSV or .xlsx from original PatientID to study code, for that profile',
+    );
 }
 
 /** Other spellings of an option. They are left out of --help, where the option itself names them. */

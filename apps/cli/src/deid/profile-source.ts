@@ -1,15 +1,18 @@
 // Turns --profile and --lookup-table into text that is known to be usable.
+import type { LookupReading } from '@larmor/contracts';
 import {
   BUILT_IN_PROFILES,
   DEID_LIMITS,
   loadProfile,
+  looksLikeWorkbook,
   ProfileError,
+  readLookupWorkbook,
   requireRealSalt,
   validateLookupTable,
   type Profile,
 } from '@larmor/deid';
-import { didYouMean } from '@larmor/text';
-import { readTextFile } from '../local/read-input';
+import { countOf, didYouMean } from '@larmor/text';
+import { readSmallFile, readTextFile, textOfFile } from '../local/read-input';
 import { asUsage, UsageError } from '../terminal/errors';
 
 const BUILT_IN_NAMES = Object.keys(BUILT_IN_PROFILES);
@@ -36,16 +39,35 @@ export async function readProfileSource(
 export async function readLookupTableSource(
   file: string | undefined,
   profile: Profile,
-): Promise<string | undefined> {
+): Promise<{ lookupTable?: string; reading?: LookupReading }> {
   if (file === undefined) {
     const [placeholder] = profile.placeholders.keys();
     if (placeholder)
       throw new UsageError(`The profile uses {{ ${placeholder} }}. Fill it with --lookup-table FILE.`);
-    return undefined;
+    return {};
   }
-  const text = await readTextFile('lookup table', file, DEID_LIMITS.lookupTableBytes);
-  asUsage(ProfileError, () => validateLookupTable(profile, text, file));
-  return text;
+  const bytes = await readSmallFile('lookup table', file, DEID_LIMITS.lookupTableBytes);
+  try {
+    const { text, notes } = looksLikeWorkbook(bytes)
+      ? await readLookupWorkbook(profile, bytes, file)
+      : { text: textOfFile('lookup table', file, bytes), notes: [] };
+    return { lookupTable: text, reading: { ...validateLookupTable(profile, text, file), notes } };
+  } catch (error) {
+    throw error instanceof ProfileError ? new UsageError(error.message) : error;
+  }
+}
+
+export function describeReading({ patients, columns, notes }: LookupReading): string[] {
+  const quoted = (names: (string | null)[]): string =>
+    names.flatMap((name) => (name ? `"${name}"` : [])).join(', ');
+  const roles = Object.entries({
+    'patient ID from': [columns.patient_id],
+    'issuer from': [columns.issuer],
+    'study code from': [columns.study_code],
+    'placeholders from': columns.placeholders,
+    'not used:': columns.unused,
+  }).flatMap(([role, names]) => (quoted(names) ? `${role} ${quoted(names)}` : []));
+  return [`The lookup table has ${countOf(patients, 'patient')}: ${roles.join('; ')}.`, ...notes];
 }
 
 export interface ProfileOptions {
@@ -56,7 +78,7 @@ export interface ProfileOptions {
 /** Reads and checks what --profile and --lookup-table name. */
 export async function readProfileOptions(
   options: ProfileOptions,
-): Promise<{ text: string; profile: Profile; lookupTable?: string }> {
+): Promise<{ text: string; profile: Profile; lookupTable?: string; reading?: LookupReading }> {
   const { text, profile } = await readProfileSource(options.profile);
-  return { text, profile, lookupTable: await readLookupTableSource(options.lookupTable, profile) };
+  return { text, profile, ...(await readLookupTableSource(options.lookupTable, profile)) };
 }

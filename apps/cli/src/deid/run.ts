@@ -8,7 +8,7 @@ import { openLog } from './deid-log';
 import { Destination } from './destination';
 import { DraftPool } from './draft-pool';
 import { localSecret } from './local-key';
-import { readProfileOptions, type ProfileOptions } from './profile-source';
+import { describeReading, readProfileOptions, type ProfileOptions } from './profile-source';
 import {
   refusalFor,
   type Draft,
@@ -35,7 +35,8 @@ const CANCELLED: Ending = {
 const EMPTY: Ending = { status: 'skipped', code: 'empty', reason: 'It is an archive with no files in it.' };
 
 export async function runDeid(source: string, folder: string, options: RunOptions): Promise<void> {
-  const { text: profileText, profile, lookupTable } = await readProfileOptions(options);
+  const { text: profileText, profile, lookupTable, reading } = await readProfileOptions(options);
+  if (reading) describeReading(reading).forEach((line) => note(line));
   const { keepPaths = false, releaseBurnedIn = false } = options;
   checkPaths(source, folder, { report: options.report, log: profile.deidLog });
   const secret = await localSecret(profile);

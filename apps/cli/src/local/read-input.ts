@@ -22,6 +22,10 @@ export function requireReadable(path: string, what: string): Stats {
 
 /** A file that a person typed or saved, in whichever encoding. `hint` is for when it does not exist. */
 export async function readTextFile(what: string, file: string, limit: number, hint = ''): Promise<string> {
+  return textOfFile(what, file, await readSmallFile(what, file, limit, hint));
+}
+
+export async function readSmallFile(what: string, file: string, limit: number, hint = ''): Promise<Buffer> {
   const bytes = await buffer(createReadStream(file, { end: limit })).catch(
     ({ code }: NodeJS.ErrnoException) => {
       if (code === 'ENOENT') throw new UsageError(`The ${what} "${file}" does not exist.${hint}`);
@@ -31,6 +35,10 @@ export async function readTextFile(what: string, file: string, limit: number, hi
     },
   );
   if (bytes.length > limit) throw new UsageError(`${file}: A ${what} may be at most ${formatBytes(limit)}.`);
+  return bytes;
+}
+
+export function textOfFile(what: string, file: string, bytes: Buffer): string {
   if (bytes.toString('latin1', 0, 4) === 'PK\x03\x04')
     throw new UsageError(`${file}: This is a workbook or another zip file. Save the ${what} as plain text.`);
   // A wrong guess would change a label, or a salt and with it every hash.

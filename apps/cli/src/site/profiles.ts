@@ -1,6 +1,6 @@
 import type { DeidProfile } from '@larmor/contracts';
 import { allOf, type LarmorClient } from '@larmor/sdk';
-import { readProfileOptions } from '../deid/profile-source';
+import { describeReading, readProfileOptions } from '../deid/profile-source';
 import { UsageError } from '../terminal/errors';
 import { note, printResult, table, warn } from '../terminal/output';
 import { connect } from './connect';
@@ -20,7 +20,11 @@ export async function setProfile(
       'Give a group or project, or --site, and then the profile: larmor deid set fw://lab/brain basic',
     );
   }
-  const { text, lookupTable: lookup_table } = await readProfileOptions({
+  const {
+    text,
+    lookupTable: lookup_table,
+    reading,
+  } = await readProfileOptions({
     profile: source,
     lookupTable: options.lookupTable,
   });
@@ -30,11 +34,11 @@ export async function setProfile(
     body: { text, lookup_table },
   });
   profile.warnings.forEach(warn);
-  printResult(
-    profile,
-    () =>
-      `${title(profile)} now applies to all that arrives in ${path ?? 'this site'}. What is already stored is unchanged.`,
-  );
+  profile.lookup_table?.notes.unshift(...(reading?.notes ?? []));
+  printResult(profile, () => [
+    `${title(profile)} now applies to all that arrives in ${path ?? 'this site'}. What is already stored is unchanged.`,
+    ...(profile.lookup_table ? describeReading(profile.lookup_table) : []),
+  ]);
 }
 
 export async function getProfile(

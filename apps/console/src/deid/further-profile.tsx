@@ -38,8 +38,8 @@ export function FurtherProfile(props: {
             onValue={(text) => onProfile({ ...profile, text })}
           />
           <LookupTableField
-            table={profile.lookup_table}
-            onTable={(lookup_table) => onProfile({ ...profile, lookup_table })}
+            table={profile}
+            onTable={(table) => onProfile({ text: profile.text, ...table })}
           />
         </>
       )}

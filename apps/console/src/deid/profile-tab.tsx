@@ -13,7 +13,7 @@ import { Section } from '../ui/page';
 import { Loaded, Notice, Refusal } from '../ui/states';
 import { useSettled } from '../ui/use-settled';
 import { BUILT_IN_PROFILES, builtInText } from './built-in';
-import { LookupTableField } from './lookup-table-field';
+import { isChosen, LookupTableField, TableReading, type ChosenTable } from './lookup-table-field';
 import { ProfileEditor } from './profile-editor';
 import { SampleTrial } from './sample-trial';
 
@@ -55,9 +55,9 @@ function Workbench({ scope, profile }: { scope: string; profile: DeidProfile | n
   const params = { scope };
   const isOwn = profile !== null && (profile.scope_id ?? 'site') === scope;
   const [text, setText] = useState(profile?.text ?? builtInText('research'));
-  const [table, setTable] = useState<string>();
+  const [table, setTable] = useState<ChosenTable>({});
   const versions = useAll('listDeidProfileVersions', { params }).data ?? [];
-  const draft = useSettled({ text, lookup_table: table });
+  const draft = useSettled({ text, ...table });
   const check = useQuery({
     queryKey: ['profile check', scope, draft],
     queryFn: ({ signal }) => client.checkDeidProfile({ params, body: draft, signal }),
@@ -92,7 +92,7 @@ function Workbench({ scope, profile }: { scope: string; profile: DeidProfile | n
           submit="Put in force"
           success="It is in force for new data. What is already stored stays as it is."
           isBlocked={problems.length > 0}
-          onSubmit={() => client.setDeidProfile({ params, body: { text, lookup_table: table } })}
+          onSubmit={() => client.setDeidProfile({ params, body: { text, ...table } })}
           otherButtons={
             isOwn && (
               <FormButton
@@ -116,7 +116,8 @@ function Workbench({ scope, profile }: { scope: string; profile: DeidProfile | n
             </Notice>
           ))}
           <LookupTableField table={table} onTable={setTable} />
-          {profile?.has_lookup_table && table === undefined && (
+          {check.data?.lookup_table && <TableReading {...check.data.lookup_table} />}
+          {profile?.has_lookup_table && !isChosen(table) && (
             <Check
               label="Go on without a lookup table"
               required

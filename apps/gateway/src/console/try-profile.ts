@@ -1,19 +1,22 @@
 import type { SiteSecret } from '@larmor/config';
 import type { ProfileCheck, ProfileTrial, SampleFile } from '@larmor/contracts';
-import { Deidentifier, loadProfile, ProfileError, validateLookupTable, type Profile } from '@larmor/deid';
+import { Deidentifier, loadProfile, ProfileError, type Profile } from '@larmor/deid';
 import { bufferSource } from '@larmor/dicom';
 import { explainFile, WOULD_STORE_UNCOVERED, type Obstacle } from '@larmor/intake';
+import { readGivenTable } from '@larmor/profiles';
 
 export async function tryProfile(
-  { text, lookup_table: lookupTable, sample }: ProfileTrial,
+  { sample, ...given }: ProfileTrial,
   secret: SiteSecret,
 ): Promise<ProfileCheck> {
   let profile: Profile | undefined;
   let deidentifier: Deidentifier;
+  let lookup_table: ProfileCheck['lookup_table'];
   try {
-    profile = loadProfile(text);
+    profile = loadProfile(given.text);
+    const { lookupTable, reading } = await readGivenTable(profile, given);
+    lookup_table = reading;
     deidentifier = new Deidentifier(profile, { secret: secret.deidKey, lookupTable });
-    if (lookupTable !== undefined) validateLookupTable(profile, lookupTable);
   } catch (error) {
     if (!(error instanceof ProfileError)) throw error;
     // Once the profile has loaded, a line number is the lookup table's, and must not mark the profile.
@@ -25,6 +28,7 @@ export async function tryProfile(
   return {
     problems: [],
     warnings: profile.warnings,
+    lookup_table,
     sample: sample ? await explain(deidentifier, sample) : null,
   };
 }

@@ -19,7 +19,7 @@ import {
 } from '@larmor/exports';
 import { findSnapshot } from '@larmor/hierarchy';
 import { ExportRules } from '@larmor/patterns';
-import { addExportProfile, findProfile, profileRow } from '@larmor/profiles';
+import { addExportProfile, checkGivenProfile, findProfile, profileRow } from '@larmor/profiles';
 import type { RunRow } from '@larmor/runs';
 import { Injectable } from '@nestjs/common';
 import { AccessService } from '../access/access.service';
@@ -63,7 +63,8 @@ export class ExportService {
     if (pacs) options.rules = rulesForPacs(options);
     const storage = await this.storages.usableBy(project, 'write', options);
     if (storage && options.delete_extra) await requireDeletableDestination(this.db, storage, options.prefix);
-    const newProfile = deid_profile && profileRow(deid_profile, this.secret);
+    const newProfile =
+      deid_profile && profileRow(await checkGivenProfile(deid_profile, this.secret), this.secret);
     const earlier = deid_profile_of ? await this.owned(caller, deid_profile_of) : undefined;
 
     const run = await this.db.inTransaction(async (tx) => {

@@ -10,6 +10,7 @@ import { Database, mapPage } from '@larmor/db';
 import { loadProfile, redactSecrets } from '@larmor/deid';
 import { findContainer, type ContainerRow } from '@larmor/hierarchy';
 import {
+  checkGivenProfile,
   listProfileVersions,
   profileInForce,
   retireProfile,
@@ -33,11 +34,9 @@ export class ProfileService {
 
   async set(caller: Caller, scope: string, given: NewDeidProfile): Promise<DeidProfile> {
     const container = await this.managed(caller, scope);
-    return this.describe(
-      caller,
-      await setProfile(this.db, this.secret, container?.id ?? null, given),
-      container,
-    );
+    const checked = await checkGivenProfile(given, this.secret);
+    const row = await setProfile(this.db, this.secret, container?.id ?? null, checked);
+    return { ...this.describe(caller, row, container), lookup_table: checked.reading };
   }
 
   async inForce(caller: Caller, scope: string): Promise<{ profile: DeidProfile | null }> {

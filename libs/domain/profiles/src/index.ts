@@ -3,3 +3,4 @@ export type * from './tables';
 export * from './profile-in-force';
 export * from './run-profile';
 export * from './profile-versions';
+export * from './given-profile';

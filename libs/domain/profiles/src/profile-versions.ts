@@ -1,48 +1,20 @@
 // Each change to a scope's profile is a new version. A null container stands for the site.
 import type { SiteSecret } from '@larmor/config';
-import { badRequest, type NewDeidProfile, type Page, type PageQuery } from '@larmor/contracts';
+import type { Page, PageQuery } from '@larmor/contracts';
 import { lockName, newId, pageOf, type Database, type Order, type Queries, type Tables } from '@larmor/db';
-import {
-  Deidentifier,
-  keyFingerprint,
-  loadProfile,
-  ProfileError,
-  requireRealSalt,
-  validateLookupTable,
-} from '@larmor/deid';
 import type { SelectQueryBuilder } from 'kysely';
 import { z } from 'zod';
+import { profileRow, type CheckedProfile, type ProfileValues } from './given-profile';
 import type { DeidProfileRow } from './tables';
 
 const BY_VERSION: Order<'version'> = { columns: ['version'], direction: 'desc', key: z.tuple([z.int32()]) };
-
-type Values = Partial<Pick<DeidProfileRow, 'name' | 'lookupTable' | 'keyFingerprint'>> & { text: string };
-
-/** Checks a profile and its lookup table, and gives them as they are stored. */
-export function profileRow({ text, lookup_table: lookupTable }: NewDeidProfile, secret: SiteSecret): Values {
-  try {
-    const { profile } = new Deidentifier(requireRealSalt(loadProfile(text)), {
-      secret: secret.deidKey,
-      lookupTable,
-    });
-    if (lookupTable !== undefined) validateLookupTable(profile, lookupTable);
-    return {
-      name: profile.name,
-      text: secret.encrypt(text),
-      lookupTable: lookupTable && secret.encrypt(lookupTable),
-      keyFingerprint: keyFingerprint(profile, secret.deidKey),
-    };
-  } catch (error) {
-    throw error instanceof ProfileError ? badRequest(error.message) : error;
-  }
-}
 
 /** Setting what is already in force makes no new version. */
 export function setProfile(
   db: Database,
   secret: SiteSecret,
   containerId: string | null,
-  given: NewDeidProfile,
+  given: CheckedProfile,
 ): Promise<DeidProfileRow> {
   const values = profileRow(given, secret);
   return db.inTransaction(async (tx) => {
@@ -66,7 +38,7 @@ export async function retireProfile(db: Queries, containerId: string | null): Pr
 }
 
 /** One that was given to a single export, and is in force nowhere. */
-export function addExportProfile(db: Queries, values: Values): Promise<DeidProfileRow> {
+export function addExportProfile(db: Queries, values: ProfileValues): Promise<DeidProfileRow> {
   return insert(db, { ...values, version: 0, retiredAt: new Date() });
 }
 
@@ -92,7 +64,7 @@ function versionsOf(
 
 function insert(
   db: Queries,
-  values: Values & Partial<DeidProfileRow> & { version: number },
+  values: ProfileValues & Partial<DeidProfileRow> & { version: number },
 ): Promise<DeidProfileRow> {
   return db
     .insertInto('deid_profile')
@@ -101,9 +73,9 @@ function insert(
     .executeTakeFirstOrThrow();
 }
 
-function holds({ text, lookupTable }: DeidProfileRow, given: NewDeidProfile, secret: SiteSecret): boolean {
+function holds({ text, lookupTable }: DeidProfileRow, given: CheckedProfile, secret: SiteSecret): boolean {
   return (
     secret.decrypt(text) === given.text &&
-    (lookupTable ? secret.decrypt(lookupTable) : undefined) === given.lookup_table
+    (lookupTable ? secret.decrypt(lookupTable) : undefined) === given.lookupTable
   );
 }

@@ -26,6 +26,7 @@ import { PatientProfiles } from './patient-profiles';
 import type { Profile } from './profile/profile';
 import type { DeidentifiedDicom, DeidOptions, FileResult } from './results';
 
+const ISSUER = 0x00100021;
 const DICOMDIR = 'A DICOMDIR is an index of the original files and their patients, so it is left out.';
 const NO_DICOM_SECTION = 'It is DICOM, and the profile has no "dicom:" section.';
 const EXTRA_BYTES = 'Extra bytes after the last element were left out, since they could hold anything.';
@@ -99,13 +100,14 @@ export class Deidentifier {
   private async change(file: DicomFile, options: DeidOptions): Promise<DeidentifiedDicom> {
     const { meta, dataSet } = file;
     const { releaseBurnedIn, sourceName } = options;
-    const { rules, studyCode } = this.patients.of(dataSet.text(PATIENT_ID));
+    const { rules, studyCode, person } = this.patients.of(dataSet.text(PATIENT_ID), dataSet.text(ISSUER));
     if (!rules) throw new DeidError(NO_DICOM_SECTION);
 
     const log = options.explain && new ChangeLog(file);
     const { keys, patient, warnings, identifiers } = rules.apply(file, {
       releaseBurnedIn,
       studyCode,
+      person,
       reasons: log?.reasons,
     });
     if (file.extraBytes > 0) warnings.add(EXTRA_BYTES);

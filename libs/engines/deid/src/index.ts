@@ -6,7 +6,16 @@ export { containsIdentifier } from './dicom/term-search';
 export { DeidError, DeidHold, ProfileError, type ProfileProblem } from './errors';
 export * from './limits';
 export { loadProfile } from './profile/load-profile';
-export { validateLookupTable } from './profile/lookup-table';
+export {
+  foldIssuer,
+  isIssuerColumn,
+  isPatientIdColumn,
+  LookupTable,
+  validateLookupTable,
+  type LookupRow,
+  type LookupSummary,
+} from './profile/lookup-table';
+export * from './profile/lookup-workbook';
 export { BASIC_OPTIONS, BUILT_IN_PROFILES, type BasicOption, type Profile } from './profile/profile';
 export * from './profile/secrets';
 export type * from './results';

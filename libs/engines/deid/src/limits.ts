@@ -6,6 +6,7 @@ export const DEID_LIMITS = {
   profileDepth: 50,
   patternLength: 1000,
   lookupTableBytes: 32 * 2 ** 20,
+  issuersOfOneId: 1000,
   /** Tables and JSON files are held in memory. */
   textFileBytes: 64 * 2 ** 20,
   tableLines: 1_000_000,

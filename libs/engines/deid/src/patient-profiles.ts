@@ -2,7 +2,7 @@
 import { Keys } from './actions/keys';
 import { DicomRules } from './dicom/dicom-rules';
 import { DeidError, DeidHold, ProfileError } from './errors';
-import { readLookupTable, type LookupRow } from './profile/lookup-table';
+import { LookupTable, type LookupRow } from './profile/lookup-table';
 import type { Profile } from './profile/profile';
 import { needsSecret } from './profile/secrets';
 
@@ -11,11 +11,14 @@ interface Prepared {
   rules?: DicomRules;
 }
 
+/** What the lookup table says of a patient. Nothing, without one. */
+type Listing = Partial<Pick<LookupRow, 'studyCode' | 'person'>>;
+
 const MAX_PREPARED = 64;
 
 export class PatientProfiles {
   readonly keys: Keys;
-  private readonly table?: Map<string, LookupRow>;
+  private readonly table?: LookupTable;
   private looseIds?: Set<string>;
   private readonly prepared = new Map<LookupRow | undefined, Prepared>();
 
@@ -26,7 +29,7 @@ export class PatientProfiles {
   ) {
     if (secret.length === 0 && needsSecret(profile)) throw new RangeError('This profile needs a secret.');
     this.keys = new Keys(secret);
-    this.table = lookupTable === undefined ? undefined : readLookupTable(profile, lookupTable);
+    this.table = lookupTable === undefined ? undefined : new LookupTable(profile, lookupTable);
     const [placeholder] = profile.placeholders.keys();
     if (placeholder && !this.table)
       throw new ProfileError('profile', [
@@ -35,9 +38,9 @@ export class PatientProfiles {
   }
 
   /** Throws DeidHold for a patient whom the lookup table does not list. */
-  of(patientId: string | undefined): Prepared & { studyCode?: string } {
-    const row = this.table?.get(patientId ?? '');
-    if (this.table && !row) throw new DeidHold('unlisted-patient', this.whyUnlisted(patientId ?? ''));
+  of(patientId: string | undefined, issuer?: string): Prepared & Listing {
+    const row = this.table?.find(patientId ?? '', issuer);
+    if (this.table && !row) throw new DeidHold('unlisted-patient', this.whyUnlisted(patientId ?? '', issuer));
 
     const key = this.profile.placeholders.size > 0 ? row : undefined;
     let prepared = this.prepared.get(key);
@@ -47,19 +50,23 @@ export class PatientProfiles {
       if (this.prepared.size >= MAX_PREPARED) this.prepared.clear();
       this.prepared.set(key, prepared);
     }
-    return row ? { ...prepared, studyCode: row.studyCode } : prepared;
+    return row ? { ...prepared, studyCode: row.studyCode, person: row.person } : prepared;
   }
 
   /** For a table or JSON file, which need not say whose data it is. */
-  ofRecord(patientId: string | undefined): { profile: Profile; studyCode?: string } {
-    if (patientId !== undefined) return this.of(patientId);
+  ofRecord(patientId: string | undefined, issuer?: string): { profile: Profile } & Listing {
+    if (patientId !== undefined) return this.of(patientId, issuer);
     if (this.profile.placeholders.size === 0) return { profile: this.profile };
     throw new DeidError("It has no PatientID column or key, so the profile's placeholders cannot be filled.");
   }
 
-  private whyUnlisted(patientId: string): string {
+  private whyUnlisted(patientId: string, issuer?: string): string {
+    if (this.table!.rowsWith(patientId).length > 0)
+      return issuer?.trim()
+        ? 'Its PatientID is in the lookup table only with another issuer. Add a row with its IssuerOfPatientID.'
+        : 'The lookup table has its PatientID under several issuers, and it names none. Add a row with an empty issuer.';
     const loosely = (id: string): string => id.replace(/^0+/, '').toLowerCase();
-    this.looseIds ??= new Set([...this.table!.keys()].map(loosely));
+    this.looseIds ??= new Set(this.table!.rows.map((row) => loosely(row.patientId)));
     return this.looseIds.has(loosely(patientId))
       ? 'Its PatientID is in the lookup table only with other leading zeros or letter case. Correct the table.'
       : 'Its PatientID is not in the lookup table. Add the patient and run again.';

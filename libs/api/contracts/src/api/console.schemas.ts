@@ -2,7 +2,7 @@
 import { z } from 'zod';
 import { roleSchema } from './account.schemas';
 import { idSchema, pageQuerySchema, textSchema, timeSchema, type Page } from './common.schemas';
-import { newDeidProfileSchema } from './deid.schemas';
+import { lookupSummarySchema, newDeidProfileSchema } from './deid.schemas';
 import { exportOptionsSchema } from './export.schemas';
 import { containerSchema, fileSummarySchema } from './hierarchy.schemas';
 import { importOptionsSchema } from './import.schemas';
@@ -116,6 +116,7 @@ const elementChangeSchema = z.object({
 export const profileCheckSchema = z.object({
   problems: z.array(z.object({ line: z.int().nullable(), message: z.string() })),
   warnings: z.array(z.string()),
+  lookup_table: lookupSummarySchema.optional(),
   sample: z
     .object({
       obstacle: z.string().nullable().describe('Why an import would hold, skip or fail it'),

@@ -11,7 +11,6 @@ export interface Grid {
 
 export const TABULAR_LIMITS = {
   textBytes: 128 * 2 ** 20,
-  workbookBytes: 128 * 2 ** 20,
   rowBytes: 16 * 2 ** 20,
 } as const;
 

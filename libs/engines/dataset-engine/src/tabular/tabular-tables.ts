@@ -1,6 +1,7 @@
 // Tables from a project's CSV, TSV and xlsx files. Files with the same columns share one.
 import { looksLikeZip } from '@larmor/archive';
 import { foldName, formatBytes } from '@larmor/text';
+import { readWorkbook, WorkbookError } from '@larmor/workbook';
 import { readFile } from 'node:fs/promises';
 import { gunzipSync } from 'node:zlib';
 import { DatasetError } from '../errors';
@@ -11,7 +12,6 @@ import { listOf } from '../sql/duckdb';
 import type { Verdict } from './column-guess';
 import { TABULAR_LIMITS, type Grid } from './grid';
 import { readDelimited } from './read-delimited';
-import { readWorkbook } from './read-workbook';
 import { MISSING } from './readings';
 import { typedTableOf, type TypedTable } from './typed-table';
 
@@ -178,7 +178,7 @@ async function gridsOf({ name, size, path }: TabularFile): Promise<{ grids: Grid
       ? tooLarge
       : new DatasetError('Its gzip data is damaged or cut short.');
   }
-  if (looksLikeZip(bytes)) return readWorkbook(bytes);
+  if (looksLikeZip(bytes)) return gridsOfWorkbook(bytes);
   if (bytes.toString('hex', 0, 4) === 'd0cf11e0')
     throw new DatasetError(
       'It is a workbook with a password, or an old .xls one. Save it as .xlsx with no password.',
@@ -186,4 +186,11 @@ async function gridsOf({ name, size, path }: TabularFile): Promise<{ grids: Grid
   if (/^\W{0,4}<(\?xml|!doctype|html|table)/i.test(bytes.toString('latin1', 0, 16)))
     throw new DatasetError('It is a web page or XML. Save it as CSV or as .xlsx.');
   return { grids: [readDelimited(bytes, /\.tsv(\.gz)?$/i.test(name))], warnings: [] };
+}
+
+async function gridsOfWorkbook(bytes: Buffer): Promise<{ grids: Grid[]; warnings: string[] }> {
+  const { sheets, warnings } = await readWorkbook(bytes).catch((error) => {
+    throw error instanceof WorkbookError ? new DatasetError(error.message) : error;
+  });
+  return { grids: sheets.length === 1 ? sheets.map(({ name, ...grid }) => grid) : sheets, warnings };
 }

@@ -152,7 +152,8 @@ export class Baseline {
     const { salt } = this.settings;
     if (treatment === 'pseudonym') {
       const isThePatient =
-        tag === PATIENT_NAME || (tag === PATIENT_ID && (!owner.parent || values[0] === context.patient));
+        tag === PATIENT_NAME ||
+        (tag === PATIENT_ID && (!owner.parent || values[0] === context.identifiers.get(PATIENT_ID)));
       return isThePatient
         ? [this.subjectCode(context)]
         : values.map((value) => context.keys.pseudonym(salt, value));

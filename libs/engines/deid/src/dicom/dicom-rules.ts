@@ -27,6 +27,8 @@ const [META_CLASS, META_INSTANCE, META_SYNTAX] = [0x00020002, 0x00020003, 0x0002
 
 export interface Application extends Pick<FileContext, 'studyCode' | 'reasons'> {
   releaseBurnedIn?: boolean;
+  /** Stands for the patient in keyed draws, where the ID alone does not tell who it is. */
+  person?: string;
 }
 
 export class DicomRules {
@@ -71,7 +73,7 @@ export class DicomRules {
     return context;
   }
 
-  private survey({ meta, dataSet }: DicomFile, { studyCode, reasons }: Application): FileContext {
+  private survey({ meta, dataSet }: DicomFile, { studyCode, person, reasons }: Application): FileContext {
     // Several options clean text, and they need the identifiers from every depth.
     const identifiers = new Identifiers(dataSet, (this.section.basic?.size ?? 0) > 0);
     const name = identifiers.get(PATIENT_NAME)?.replace(/[\^=\s]+$/, '');
@@ -89,7 +91,7 @@ export class DicomRules {
       warnings.add('The source describes an image but has no pixel data. It may have been cut short.');
     return {
       keys: this.keys,
-      patient: identifiers.get(PATIENT_ID) ?? unlabelled(),
+      patient: person ?? identifiers.get(PATIENT_ID) ?? unlabelled(),
       studyCode,
       sopClass: dataSet.text(SOP_CLASS) ?? meta.text(META_CLASS) ?? '',
       identifiers,

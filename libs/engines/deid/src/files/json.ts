@@ -1,6 +1,6 @@
 // Applies a `json:` section, whose fields are dotted paths.
 import { DeidError } from '../errors';
-import { isPatientIdColumn } from '../profile/lookup-table';
+import { isIssuerColumn, isPatientIdColumn } from '../profile/lookup-table';
 import type { Field } from '../profile/profile';
 import { parseJsonTree, printJsonTree, scalar, type JsonContainer, type JsonNode } from './json-tree';
 import type { TextJob, TextRecord } from './text-job';
@@ -144,8 +144,11 @@ class JsonWalk {
             : undefined;
       return found && 'text' in found ? found.text : '';
     };
-    const id = 'entries' in node ? node.entries.find(([key]) => isPatientIdColumn(key))?.[1] : undefined;
-    return this.job.record(id && 'text' in id ? id.text.trim() : undefined, printJsonTree(node), find);
+    const textAt = (isKey: (key: string) => boolean): string | undefined => {
+      const value = 'entries' in node ? node.entries.find(([key]) => isKey(key))?.[1] : undefined;
+      return value && 'text' in value ? value.text.trim() : undefined;
+    };
+    return this.job.record(textAt(isPatientIdColumn), printJsonTree(node), find, textAt(isIssuerColumn));
   }
 }
 

@@ -2,7 +2,7 @@
 import { countOf, readTable, TableError, type Table } from '@larmor/text';
 import { stringify } from 'csv-stringify/sync';
 import { DeidError } from '../errors';
-import { foldColumn, isPatientIdColumn } from '../profile/lookup-table';
+import { foldColumn, isIssuerColumn, isPatientIdColumn } from '../profile/lookup-table';
 import type { Field } from '../profile/profile';
 import { tableExcess } from '../table-size';
 import type { TextJob } from './text-job';
@@ -28,6 +28,7 @@ export function rewriteTable(text: string, job: TextJob): string {
   const { header, rows, delimiter } = open(text, job);
   const columns = planColumns(header.cells, job);
   const idAt = header.cells.findIndex(isPatientIdColumn);
+  const issuerAt = header.cells.findIndex(isIssuerColumn);
   const written = columns.filter((column) => staysIn(column, job.section.fields));
   const width = header.cells.findLastIndex((name) => name.trim()) + 1;
   const output = [written.map(({ name }) => name)];
@@ -40,7 +41,12 @@ export function rewriteTable(text: string, job: TextJob): string {
       );
     const lookUp = (name: string): string =>
       cells[header.cells.findIndex((column) => foldColumn(column) === foldColumn(name))]?.trim() ?? '';
-    const record = job.record(idAt < 0 ? undefined : (cells[idAt]?.trim() ?? ''), cells.join('\0'), lookUp);
+    const record = job.record(
+      idAt < 0 ? undefined : (cells[idAt]?.trim() ?? ''),
+      cells.join('\0'),
+      lookUp,
+      cells[issuerAt],
+    );
 
     const row: string[] = [];
     for (const column of columns) {

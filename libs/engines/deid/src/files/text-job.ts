@@ -41,12 +41,17 @@ export class TextJob {
   }
 
   /** Where a record names no patient, its own `content` keys its draws. */
-  record(patientId: string | undefined, content: string, lookUp: (name: string) => string): TextRecord {
-    const { profile, studyCode } = this.patients.ofRecord(patientId);
+  record(
+    patientId: string | undefined,
+    content: string,
+    lookUp: (name: string) => string,
+    issuer?: string,
+  ): TextRecord {
+    const { profile, studyCode, person = patientId } = this.patients.ofRecord(patientId, issuer);
     const section = profile[this.kind]!;
-    this.firstPatient ??= patientId;
+    this.firstPatient ??= person;
     this.firstSection ??= section;
-    return { fields: section.fields, studyCode, patient: patientId || content, lookUp };
+    return { fields: section.fields, studyCode, patient: person || content, lookUp };
   }
 
   /** `where` places the value for a message, and so must not come from the file's content. */

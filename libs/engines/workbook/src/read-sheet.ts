@@ -1,9 +1,23 @@
 import { countOf } from '@larmor/text';
-import { DatasetError } from '../errors';
-import { TABLE_LIMITS } from '../render/table-set';
-import type { Grid } from './grid';
 import { numberFormatOf, type NumberFormat } from './number-formats';
-import { damaged, type Attributes, type WorkbookParts } from './workbook-parts';
+import { damaged, WorkbookError, type Attributes, type WorkbookParts } from './workbook-parts';
+
+/** A cell whose text is not, or may not be, what was typed. */
+export interface UnreadCell {
+  line: number;
+  column: number;
+  what: string;
+}
+
+export interface Sheet {
+  name: string;
+  /** Trimmed, and without the blank rows. Stops after `limit` rows. Can be called again. */
+  eachRow(visit: (cells: string[], line: number) => void, limit?: number): void;
+  warnings: string[];
+  unread: UnreadCell[];
+  /** For each column that holds a date, the last line that does. */
+  lastDates: Map<number, number>;
+}
 
 export interface SheetContext {
   strings: string[];
@@ -12,6 +26,9 @@ export interface SheetContext {
 
 const GENERAL = numberFormatOf('General', false);
 const MAX_CELLS = 20_000_000;
+const MAX_COLUMNS = 4000;
+/** A spreadsheet keeps 15 digits of a number, and makes zeros of the rest. */
+const FIRST_ROUNDED = 1e15;
 
 /** Collects the text of a string or value, without the phonetic guides that East Asian text may have. */
 export class TextRuns {
@@ -50,7 +67,7 @@ export async function readSheet(
   parts: WorkbookParts,
   path: string,
   context: SheetContext,
-): Promise<Grid | undefined> {
+): Promise<Omit<Sheet, 'name'> | undefined> {
   const rows = new Map<number, string[]>();
   const runs = new TextRuns();
   const doubts = new Map<string, string[]>();
@@ -58,15 +75,19 @@ export async function readSheet(
     void (doubts.get(what) ?? doubts.set(what, []).get(what))?.push(where);
   let [line, column, cellCount, isFormula, hasValue] = [0, 0, 0, false, false];
   let cell: Attributes = {};
+  const [unread, lastDates] = [[] as UnreadCell[], new Map<number, number>()];
+
+  function noteUnread(what: string): void {
+    unread.push({ line, column, what });
+  }
 
   function countCells(more: number): void {
     if ((cellCount += Math.max(1, more)) > MAX_CELLS)
-      throw new DatasetError(`A sheet has more than ${countOf(MAX_CELLS, 'cell')}. Save it as CSV.`);
+      throw new WorkbookError(`A sheet has more than ${countOf(MAX_CELLS, 'cell')}. Save it as CSV.`);
   }
 
   function put(row: number, at: number, text: string): void {
-    if (at >= TABLE_LIMITS.columns)
-      throw new DatasetError(`Row ${row} has more than ${TABLE_LIMITS.columns} columns.`);
+    if (at >= MAX_COLUMNS) throw new WorkbookError(`Row ${row} has more than ${MAX_COLUMNS} columns.`);
     const cells = rows.get(row) ?? [];
     countCells(at + 1 - cells.length);
     while (cells.length < at) cells.push('');
@@ -96,7 +117,7 @@ export async function readSheet(
         [column, isFormula, hasValue] = [addressOf(cell.r)?.column ?? column + 1, false, false];
       } else if (name === 'row') {
         const { r, hidden = '' } = attributes();
-        [line, column] = [Number(r) || line + 1, -1];
+        [line, column] = [Math.max(0, Math.trunc(Number(r))) || line + 1, -1];
         if (/^(1|true)$/.test(hidden)) doubt('hidden, and read all the same', `row ${line}`);
       } else if (name === 'col' && /^(1|true)$/.test(attributes().hidden ?? ''))
         doubt('hidden, and read all the same', `column ${attributes().min}`);
@@ -107,11 +128,19 @@ export async function readSheet(
       runs.close(name);
       if (name !== 'c') return;
       const [stored, where] = [runs.take(), cell.r ?? `row ${line}`];
-      if (cell.t === 'e') return doubt('an error, and read as empty', where);
-      if (isFormula && !stored && (cell.t !== 'str' || !hasValue))
-        doubt('a formula that was never calculated, and read as empty', where);
+      const isUncalculated = isFormula && !stored && (cell.t !== 'str' || !hasValue);
+      if (cell.t === 'e' || isUncalculated) {
+        const what = cell.t === 'e' ? 'an error' : 'a formula that was never calculated';
+        noteUnread(what);
+        return doubt(`${what}, and read as empty`, where);
+      }
       const text = stored && textOf(stored, cell, context);
-      if (text) put(line, column, text);
+      if (!text) return;
+      put(line, column, text);
+      if (cell.t !== undefined && cell.t !== 'n' && cell.t !== 'd') return;
+      if (Number(stored) >= FIRST_ROUNDED)
+        noteUnread('a number of more than 15 digits, which a spreadsheet rounds');
+      if (/^\d{4}-\d\d-\d\d(T|$)/.test(text)) lastDates.set(column, line);
     },
   });
   if (!found) throw damaged();
@@ -125,6 +154,8 @@ export async function readSheet(
   const ordered = [...rows].sort(([a], [b]) => a - b);
   return {
     warnings,
+    unread,
+    lastDates,
     eachRow: (visit, limit) => ordered.slice(0, limit).forEach(([row, cells]) => visit(cells, row)),
   };
 }

@@ -25,6 +25,25 @@ export function numberFormatOf(code: string, epoch1904: boolean): NumberFormat {
   return plain;
 }
 
+/** For a format that makes a code of a whole number, such as `"S"000` or `000-00-0000`. Otherwise nothing. */
+export function codeFormatOf(code: string): NumberFormat | undefined {
+  const tokens: string[] = code.split(';')[0]!.match(/"[^"]*"|\\.|./g) ?? [];
+  const places = tokens.filter((token) => token === '0').length;
+  if (places === 0 || !tokens.every((token) => token.length > 1 || /[0-]/.test(token))) return undefined;
+  return (value) => {
+    if (!Number.isSafeInteger(value) || value < 0) return plain(value);
+    const digits = String(value).padStart(places, '0');
+    // The first place takes the digits that there is no room for.
+    const filling = [
+      digits.slice(0, digits.length - places + 1),
+      ...digits.slice(digits.length - places + 1),
+    ];
+    return tokens
+      .map((token) => (token === '0' ? filling.shift() : token.replace(/^["\\]|"$/g, '')))
+      .join('');
+  };
+}
+
 /** A spreadsheet shows 15 digits, and what lies past them is rounding noise. */
 function plain(value: number): string {
   return String(Number.isInteger(value) ? value : Number(value.toPrecision(15)));

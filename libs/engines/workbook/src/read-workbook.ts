@@ -1,15 +1,21 @@
-import { DatasetError } from '../errors';
-import type { Grid } from './grid';
-import { builtInFormat, numberFormatOf, type NumberFormat } from './number-formats';
-import { readSheet, TextRuns, type SheetContext } from './read-sheet';
-import { damaged, WorkbookParts } from './workbook-parts';
+import { builtInFormat, codeFormatOf, numberFormatOf, type NumberFormat } from './number-formats';
+import { readSheet, TextRuns, type Sheet, type SheetContext } from './read-sheet';
+import { damaged, WorkbookError, WorkbookParts } from './workbook-parts';
+
+interface WorkbookOptions {
+  /** Keep the letters and dashes that a format adds to a whole number, as in S-007. */
+  codesAsShown?: boolean;
+}
 
 /** The sheets that hold anything. Hidden ones are left out, since whoever shared the workbook may not know of them. */
-export async function readWorkbook(bytes: Buffer): Promise<{ grids: Grid[]; warnings: string[] }> {
+export async function readWorkbook(
+  bytes: Buffer,
+  { codesAsShown = false }: WorkbookOptions = {},
+): Promise<{ sheets: Sheet[]; warnings: string[] }> {
   const parts = await WorkbookParts.open(bytes);
   const workbook = (await parts.relationsOf('')).find(({ type }) => type === 'officeDocument')?.path;
   if (!workbook?.endsWith('.xml'))
-    throw new DatasetError('It is a zip file, but no .xlsx workbook. Save it as .xlsx or CSV.');
+    throw new WorkbookError('It is a zip file, but no .xlsx workbook. Save it as .xlsx or CSV.');
   const relations = await parts.relationsOf(workbook);
   const pathOf = (type: string): string | undefined => relations.find((each) => each.type === type)?.path;
 
@@ -23,21 +29,25 @@ export async function readWorkbook(bytes: Buffer): Promise<{ grids: Grid[]; warn
   });
   const context: SheetContext = {
     strings: await readStrings(parts, pathOf('sharedStrings')),
-    formats: await readFormats(parts, pathOf('styles'), epoch1904),
+    formats: await readFormats(
+      parts,
+      pathOf('styles'),
+      (code) => (codesAsShown && codeFormatOf(code)) || numberFormatOf(code, epoch1904),
+    ),
   };
 
-  const [grids, warnings]: [Grid[], string[]] = [[], []];
-  for (const { name, state = 'visible', id } of sheets) {
+  const [read, warnings]: [Sheet[], string[]] = [[], []];
+  for (const { name = '', state = 'visible', id } of sheets) {
     const relation = relations.find((each) => each.id === id);
     if (!relation) throw damaged();
     if (state !== 'visible') warnings.push(`The sheet "${name}" is hidden, and is left out.`);
-    const grid =
+    const sheet =
       state === 'visible' &&
       relation.type === 'worksheet' &&
       (await readSheet(parts, relation.path, context));
-    if (grid) grids.push({ ...grid, name });
+    if (sheet) read.push({ ...sheet, name });
   }
-  return { grids: grids.length === 1 ? grids.map(({ name, ...grid }) => grid) : grids, warnings };
+  return { sheets: read, warnings };
 }
 
 async function readStrings(parts: WorkbookParts, path?: string): Promise<string[]> {
@@ -54,7 +64,7 @@ async function readStrings(parts: WorkbookParts, path?: string): Promise<string[
 async function readFormats(
   parts: WorkbookParts,
   path: string | undefined,
-  epoch1904: boolean,
+  formatOf: (code: string) => NumberFormat,
 ): Promise<NumberFormat[]> {
   const codes = new Map<number, string | undefined>();
   const ids: number[] = [];
@@ -70,5 +80,5 @@ async function readFormats(
       if (name === section) section = '';
     },
   });
-  return ids.map((id) => numberFormatOf((codes.get(id) ?? builtInFormat(id)).slice(0, 255), epoch1904));
+  return ids.map((id) => formatOf((codes.get(id) ?? builtInFormat(id)).slice(0, 255)));
 }

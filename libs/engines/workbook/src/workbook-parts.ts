@@ -3,8 +3,6 @@ import { listZip, openZipMember, ZipError, type ZipListing } from '@larmor/archi
 import { bufferSource, readExactly, type ByteSource } from '@larmor/dicom';
 import { decodeText, formatBytes } from '@larmor/text';
 import { posix } from 'node:path';
-import { DatasetError } from '../errors';
-import { TABULAR_LIMITS } from './grid';
 
 export type Attributes = Record<string, string | undefined>;
 
@@ -16,9 +14,13 @@ export interface XmlVisitor {
 }
 
 const MAX_PARTS = 10_000;
+const MAX_UNPACKED_BYTES = 128 * 2 ** 20;
 
-export function damaged(): DatasetError {
-  return new DatasetError('The workbook is damaged. Open it in a spreadsheet program and save it again.');
+/** The message is for whoever gave the workbook, and holds no cell's value. */
+export class WorkbookError extends Error {}
+
+export function damaged(): WorkbookError {
+  return new WorkbookError('The workbook is damaged. Open it in a spreadsheet program and save it again.');
 }
 
 export class WorkbookParts {
@@ -33,7 +35,7 @@ export class WorkbookParts {
     const zip = bufferSource(bytes);
     const members = await listZip(zip, MAX_PARTS).catch((error: Error) => {
       if (!error.message.includes(`more than ${MAX_PARTS} members`)) asDamage(error);
-      throw new DatasetError(`The workbook has more than ${MAX_PARTS} parts. Save its sheets as CSV.`);
+      throw new WorkbookError(`The workbook has more than ${MAX_PARTS} parts. Save its sheets as CSV.`);
     });
     return new WorkbookParts(zip, members);
   }
@@ -42,9 +44,9 @@ export class WorkbookParts {
   async visit(path: string | undefined, visitor: XmlVisitor): Promise<boolean> {
     const member = this.members.find((each) => each.path.toLowerCase() === path?.toLowerCase());
     if (!member) return false;
-    if ((this.expanded += member.size) > TABULAR_LIMITS.workbookBytes)
-      throw new DatasetError(
-        `The workbook unpacks to more than ${formatBytes(TABULAR_LIMITS.workbookBytes)}. Save its sheets as CSV.`,
+    if ((this.expanded += member.size) > MAX_UNPACKED_BYTES)
+      throw new WorkbookError(
+        `The workbook unpacks to more than ${formatBytes(MAX_UNPACKED_BYTES)}. Save its sheets as CSV.`,
       );
     const content = await openZipMember(this.zip, member).catch(asDamage);
     const xml = decodeText(await readExactly(content, 0, content.size));
