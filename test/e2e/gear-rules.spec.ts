@@ -1,9 +1,9 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { LARMOR } from '../support/cli';
-import { addGear, endedJobs, jobsOf, projectWith, TEXT_INPUT, untilExists } from '../support/gears';
+import { addGear, endedJobs, jobsOf, projectWith, runGear, TEXT_INPUT, untilExists } from '../support/gears';
 import { scratchFolder } from '../support/scratch';
-import { useSite } from '../support/site';
+import { HASHING_PROFILE, useSite } from '../support/site';
 import { waitFor } from '../support/wait';
 
 const site = useSite();
@@ -132,6 +132,21 @@ it('does not loop through what its job uploads with its key either', async () =>
   expect(await settle(project)).toMatchObject([{ state: 'complete' }]);
   const [uploaded] = await project.files();
   expect((await site.client.getProvenance({ params: { id: uploaded.id } })).jobs).toEqual([job]);
+});
+
+it("gives a batch the warnings of its jobs' uploads", async () => {
+  const project = await projectWith(site);
+  await site.client.setDeidProfile({ params: { scope: project.id }, body: { text: HASHING_PROFILE } });
+  const key = 'LARMOR_API_KEY=$(grep -o "larmorjob_[^\\"]*" config.json)';
+  const command = `echo a > a.txt; LARMOR_URL=${site.server.url} ${key} node ${LARMOR} upload a.txt ${project.path}`;
+  const job = await runGear(
+    site,
+    await addGear(site, command, { inputs: { ...TEXT_INPUT, key: { base: 'api-key' } } }),
+    project,
+  );
+  expect((await site.client.getBatch({ params: { id: job.batch_id } })).warnings).toEqual([
+    { message: expect.stringContaining('not de-identified'), count: 1 },
+  ]);
 });
 
 it("fills its other inputs from the file's neighbours, and records a job that it cannot start", async () => {

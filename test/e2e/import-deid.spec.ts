@@ -17,7 +17,7 @@ const newMarker = () =>
     .toUpperCase()}`;
 
 describe("the project's profile", () => {
-  it('de-identifies DICOM whatever its name or archive, and fails an archive that it cannot rewrite', async () => {
+  it('de-identifies DICOM whatever its name or archive', async () => {
     const project = await site.newProject({ profile: HASHING_PROFILE });
     const PatientName = newMarker();
     const files = {
@@ -30,11 +30,45 @@ describe("the project's profile", () => {
     expect(await project.itemsOf(run)).toMatchObject({
       's/image.txt': { destination: expect.stringMatching(/1\.MR\.dcm$/) },
       's/a.zip': { status: 'done' },
-      's/a.tgz': { status: 'failed' },
+      's/a.tgz': { destination: expect.stringMatching(/a\.tgz\.zip$/) },
       's/n.txt': { status: 'done', warnings: [expect.stringContaining('not de-identified')] },
     });
     expect(await site.server.placesHolding(PatientName)).toEqual([]);
   });
+
+  it.each([undefined, 'extends: basic', 'extends: research'])(
+    'stores files with NUL in any text, extra bytes or gzip beside good ones, under %s',
+    async (profile) => {
+      const project = await site.newProject({ profile });
+      const texts = [
+        'SeriesDescription',
+        'StudyDescription',
+        'ProtocolName',
+        'Modality',
+        'PatientID',
+        'PatientName',
+        'PatientSex',
+        'OperatorsName',
+        'AccessionNumber',
+        'ImageType',
+        'SOPInstanceUID',
+        'SeriesInstanceUID',
+        '00090010',
+      ];
+      const withNul = Object.fromEntries(
+        texts.map((keyword) => [keyword, keyword.endsWith('UID') ? '1.2\0.3' : 'T1\0junk']),
+      );
+      const run = await project.seed({
+        good: instance({}),
+        nul: instance({ patient: 2, ...withNul, '00091001': { vr: 'LO', value: 'x' } }),
+        'extra.dcm.gz': gzipSync(Buffer.concat([instance({ patient: 3 }), Buffer.from('\nTAILMARKER')])),
+      });
+      expect(run.counts).toMatchObject({ total: 4, done: 3, skipped: 1 });
+      expect(run.warnings).toContainEqual({ count: 1, message: expect.stringMatching(/extra bytes/i) });
+      const withTail = (await project.instances()).filter(([, bytes]) => bytes.includes('TAILMARKER'));
+      expect(withTail).toHaveLength(profile ? 0 : 1);
+    },
+  );
 
   it('leaves out what a built-in profile does not cover, and never takes labels from folders', async () => {
     const [strict, lenient] = [

@@ -65,8 +65,9 @@ it('pulls a list of accession numbers under the profile, with a row for each tha
   );
 
   expect([code, stdout]).toEqual([1, expect.stringContaining('larmor pacs resume')]);
+  expect(stdout).toContain('Warning (2 files): The original accession number still occurs');
   expect(readFileSync(report, 'utf8').split('\n').slice(1, 4)).toEqual([
-    expect.stringMatching(/^A1,,,,,sub-01,,done,,,1,2,0,0,0,[\da-f-]{36}$/),
+    expect.stringMatching(/^A1,,,,,sub-01,,done,,,1,2,0,0,0,[\da-f-]{36},.*accession number still occurs/),
     expect.stringMatching(/^'=PULLMARKER\(\),.*,failed,not-found,/),
     expect.stringMatching(/^SHARED,.*,failed,ambiguous,/),
   ]);
@@ -78,8 +79,12 @@ it('pulls a list of accession numbers under the profile, with a row for each tha
 it('takes only what was asked for from a PACS that ignores keys, and sends no wildcard', async () => {
   const { project, archive, pull, start } = await setUp();
 
-  const { counts, studies } = await pull({ patient_id: 'P1' }, { from: '2024-05-01', to: '2024-05-31' });
+  const { counts, studies, warnings } = await pull(
+    { patient_id: 'P1' },
+    { from: '2024-05-01', to: '2024-05-31' },
+  );
 
+  expect(warnings).toEqual([{ message: expect.stringContaining('not de-identified'), count: 3 }]);
   expect([counts.done, studies, archive.queries[1].StudyDate.trim()]).toEqual([2, 2, '20240501-20240531']);
   expect(await project.paths('subject')).toEqual(['P1', 'P2']);
   for (const query of [

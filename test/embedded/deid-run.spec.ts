@@ -4,6 +4,8 @@ import { existsSync, readdirSync, readFileSync, statSync, symlinkSync } from 'no
 import { join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { setTimeout } from 'node:timers/promises';
+import { gzipSync } from 'node:zlib';
+import { tarOf, zipOf } from '../support/archives';
 import { runLarmor, startLarmor } from '../support/cli';
 import { fileOf, filesContaining, filesIn, folderOf } from '../support/files';
 import { instance, scans } from '../support/scans';
@@ -60,6 +62,43 @@ it('accounts for every file, and writes no identifier in any name or byte', asyn
   expect((await run(source, 'basic', { flags: ['--release-burned-in'] })).counts).toMatchObject({
     done: 3,
     held: 0,
+  });
+});
+
+it('reads tars and gzipped files, and accounts for each member', async () => {
+  const tar = gzipSync(
+    await tarOf({
+      '../../up.dcm.gz': gzipSync(marked()),
+      'in.zip': await zipOf({ a: marked({ number: 2 }) }),
+      'notes.txt': 'MARKER',
+    }),
+  );
+  const source = folderOf({
+    'visit.tgz': tar,
+    'b.dcm.gz': gzipSync(marked({ number: 3 })),
+    'cut.tgz': tar.subarray(0, -9),
+  });
+  const { items, output } = await run(source, 'basic', { flags: ['--keep-paths'] });
+  expect(items.map(({ path, code, destination }) => [path, code ?? destination])).toEqual([
+    ['b.dcm.gz', 'b.dcm'],
+    ['cut.tgz', 'bad-archive'],
+    ['visit.tgz', 'unpacked'],
+    ['visit.tgz/../../up.dcm.gz', 'visit.tgz/._/._/up.dcm'],
+    ['visit.tgz/in.zip/a', 'visit.tgz/in.zip/a'],
+    ['visit.tgz/notes.txt', 'uncovered'],
+  ]);
+  expect([filesIn(output).length, filesContaining(output, 'MARKER')]).toEqual([3, []]);
+  const alone = await run(join(source, 'visit.tgz'), 'basic');
+  expect([alone.code, alone.items.map(({ path }) => path)]).toEqual([
+    0,
+    ['../../up.dcm.gz', 'in.zip/a', 'notes.txt'],
+  ]);
+});
+
+it('fails when the one file that it was given is left out', async () => {
+  expect(await run(fileOf('labels.csv', 'a,b'), 'research')).toMatchObject({
+    code: 1,
+    counts: { skipped: 1 },
   });
 });
 

@@ -15,6 +15,7 @@ export interface RawItem extends UnitFile {
 export interface StageTask {
   options: ImportOptions;
   profile: DeidProfileRow | null;
+  vouchedBy?: string;
   place?: StoragePlace;
   /** Each is a series, a pack or loose files. Many small ones make one task. */
   units: RawItem[][];

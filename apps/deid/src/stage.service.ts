@@ -1,3 +1,4 @@
+import { findUsers } from '@larmor/accounts';
 import { groupBy } from '@larmor/concurrency';
 import { SiteConfig } from '@larmor/config';
 import type { ImportOptions } from '@larmor/contracts';
@@ -32,9 +33,12 @@ export class StageService implements OnModuleDestroy {
     const profile = run.deidProfileId ? await findProfile(this.db, run.deidProfileId) : null;
     if (profile === undefined) throw new Error("The import's profile is gone.");
     const units = [...groupBy(parts, ({ unitId }) => unitId).values()].map(pendingItemsOf);
+    const options = run.options as ImportOptions;
+    const [voucher] = options.vouch ? await findUsers(this.db, [run.ownerId]) : [];
     const result = await this.pool.run({
-      options: run.options as ImportOptions,
+      options,
       profile,
+      vouchedBy: voucher?.name,
       place: await storagePlaceOf(this.db, run),
       units,
     });

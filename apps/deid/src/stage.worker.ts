@@ -11,12 +11,19 @@ import type { RawItem, StageResult, StageTask } from './stage-task';
 /** Making a small blob durable is nearly all waiting. */
 const UNITS_AT_ONCE = { files: 16, bytes: 32 * 1024 * 1024 };
 
-export default async function stage({ options, profile, place, units }: StageTask): Promise<StageResult> {
+export default async function stage({
+  options,
+  profile,
+  vouchedBy,
+  place,
+  units,
+}: StageTask): Promise<StageResult> {
   const { blobs, secret } = await threadContext();
   const settings: StageSettings = {
     rules: new ImportRules(options.rules),
     deidentifier: profile ? deidentifierFor(profile, secret) : undefined,
     containerId: options.container_id,
+    vouchedBy,
     arrivesDeidentified: Boolean(options.local_deid),
     isLastingFault,
   };

@@ -58,9 +58,11 @@ export function verdictOnConflict(
   return { status: strategy === 'skip' ? 'skipped' : 'held', code, reason: CONFLICTS[code] };
 }
 
-export function contentOf({ run, staged }: Arrival): FileContent {
+export function contentOf({ run, staged, placement }: Arrival): FileContent {
   const { blobKey, size, hash, deidProfileId } = staged;
-  return { blobKey, size, hash, deidProfileId, zipMemberCount: null, origin: { type: 'import', id: run.id } };
+  const vouchedBy = placement.uncovered?.vouchedBy;
+  const origin = { type: 'import' as const, id: run.id, ...(vouchedBy && { vouched_by: vouchedBy }) };
+  return { blobKey, size, hash, deidProfileId, zipMemberCount: null, origin };
 }
 
 /** A session is what its label says when that was given. So is an acquisition, unless it holds a series. */

@@ -92,6 +92,24 @@ export function importFlows(ui) {
     ]);
   });
 
+  it('says why an attached table is not stored, and lets an admin vouch for it', async () => {
+    const project = await ui.site.newProject({ profile: 'extends: research' });
+    const table = join(folderOf({ 'labels.csv': 'a,b' }), 'labels.csv');
+    await ui.open(`/projects/${project.id}/files`);
+    await ui.field('Attach files').setInputFiles(table);
+    await ui.see('a project admin can vouch for it', ui.row('labels.csv'));
+    await ui.review('attach-uncovered');
+    await ui.open(`/projects/${project.id}/files`);
+    await ui.field('Vouch and attach').setInputFiles(table);
+    await ui.review('vouch');
+    await ui.confirm('Vouch and attach');
+    await ui.see('Done', ui.row('labels.csv'));
+    const [file] = await project.files();
+    await ui.open(`/files/${file.id}`);
+    await ui.see('Vouched for by');
+    await ui.see('Not by this site');
+  });
+
   it('cancels the import, and says so, when part of an upload is refused', async () => {
     const project = await ui.site.newProject();
     await ui.open(`/projects/${project.id}/imports/new`);

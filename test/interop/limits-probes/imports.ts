@@ -76,6 +76,13 @@ export function probeImports(site) {
       );
     });
 
+    probe('Path of a member of a tar', async (length) => {
+      await expectOnSiteAndLocally(
+        { 'past.tar': await tarOf({ [letters(length + 1)]: instance() }) },
+        { 'past.tar': failed(length, 'characters') },
+      );
+    });
+
     probe('Archive expansion', async (ratio, bytes) => {
       const content = randomBytes(6 * MB);
       const { length } = await deflatedZipOf('a', content);

@@ -73,6 +73,10 @@ export function registerBrowseCommands(program: Command): void {
 
   addProfileOptions(program.command('upload <files-then-path...>'), LOCAL_PROFILE)
     .option('--analysis <label>', 'into an analysis of that container, which is created if need be')
+    .option(
+      '--vouch',
+      'as a project admin: the files identify nobody, so store unchanged what the profile does not cover',
+    )
     .option(...YES_OPTION)
     .usage('[options] <file...> <path>')
     .description(
@@ -82,6 +86,7 @@ export function registerBrowseCommands(program: Command): void {
       'after',
       examples(
         'larmor upload protocol.pdf fw://lab/brain',
+        'larmor upload labels.csv fw://lab/brain --vouch',
         'larmor upload *.nii.gz fw://lab/brain/sub-01/visit/T1',
       ),
     )

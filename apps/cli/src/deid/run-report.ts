@@ -37,6 +37,10 @@ export class RunReport {
     for (const warning of warnings) this.warnings.set(warning, (this.warnings.get(warning) ?? 0) + 1);
   }
 
+  get isAllUncovered(): boolean {
+    return this.counts.done + this.counts.held === 0 && this.items.some(({ code }) => code === 'uncovered');
+  }
+
   async save(file: string): Promise<void> {
     const lines = /\.csv$/i.test(file)
       ? csvLines([

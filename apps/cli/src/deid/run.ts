@@ -114,5 +114,7 @@ export async function runDeid(source: string, folder: string, options: RunOption
     warn('The report is among the output, and lists source paths. Move it before you share the folder.');
   if (log) note(`${profile.deidLog} lists the changes with their original values. Keep it private.`);
   report.print(folder);
-  if (report.counts.failed > 0) process.exitCode = EXIT_FAILED;
+  // A folder may well hold other files, but here the user named one.
+  const isLeftOut = isOneFile && report.isAllUncovered;
+  if (report.counts.failed > 0 || isLeftOut) process.exitCode = EXIT_FAILED;
 }

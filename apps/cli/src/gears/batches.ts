@@ -1,6 +1,7 @@
 import { JOB_STATES, type Batch, type BatchPreview } from '@larmor/contracts';
 import { allOf, pollUntil, type LarmorClient } from '@larmor/sdk';
 import { countOf, formatCount } from '@larmor/text';
+import { warningLines } from '../runs/summary';
 import { connect } from '../site/connect';
 import { resolveProject } from '../site/resolve';
 import { EXIT_FAILED, UsageError } from '../terminal/errors';
@@ -125,6 +126,7 @@ async function show(client: LarmorClient, batch: Batch): Promise<void> {
     batch.counts.failed > 0 ? (await client.listJobs({ query })).items.filter((job) => !job.next_job_id) : [];
   printResult(batch, () => [
     summaryOf(batch),
+    ...warningLines(batch.warnings),
     ...failed
       .slice(0, SHOWN)
       .flatMap(({ id, destination, reason }) => [

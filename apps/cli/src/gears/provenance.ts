@@ -58,7 +58,9 @@ function describe(
   if (!job) {
     const treatment = profile
       ? `under version ${profile.version} of the profile ${profile.name ?? profile.id}`
-      : 'under no profile';
+      : origin.vouched_by
+        ? `not de-identified, and vouched for by ${origin.vouched_by}`
+        : 'under no profile';
     return [...lines, `  from ${origin.type} ${origin.id} at ${file.created}, ${treatment}`];
   }
   lines.push(

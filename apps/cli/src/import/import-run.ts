@@ -8,7 +8,7 @@ import { readRecord } from '../runs/run-record';
 import { conclude, reportFormatOf } from '../runs/summary';
 import { connect } from '../site/connect';
 import { resolveProject } from '../site/resolve';
-import { UsageError } from '../terminal/errors';
+import { EXIT_FAILED, UsageError } from '../terminal/errors';
 import { printResult } from '../terminal/output';
 import { previewOf } from './dry-run';
 import { readImportSettings, type ImportFlags } from './import-flags';
@@ -47,6 +47,10 @@ export async function runImport(flags: ImportFlags): Promise<void> {
 export async function rerunImport(id: string, flags: ImportFlags): Promise<void> {
   const client = connect();
   const { project_id, description, options } = await client.getImport({ params: { id } });
+  if (options.vouch)
+    throw new UsageError(
+      'Those files were vouched for as they were then. Use "larmor upload --vouch" again.',
+    );
   const { paths = [], profile } = readRecord(id) ?? {};
   if (!options.storage_id && paths.length === 0)
     throw new UsageError(
@@ -84,4 +88,8 @@ async function carryOut(
     report,
     request.body.dry_run ? await previewOf(client, run.id, readings) : undefined,
   );
+  // The source was one file, named by the user, and none of it is in the project.
+  const { done, held } = run.counts;
+  if (request.body.unpack_source && done + held === 0 && run.reasons.some(({ code }) => code === 'uncovered'))
+    process.exitCode = EXIT_FAILED;
 }

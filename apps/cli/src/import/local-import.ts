@@ -26,7 +26,9 @@ export async function importLocalFiles(
   { paths, profile: profileSource, yes, wait, ...request }: LocalImport,
 ): Promise<AnyRun> {
   // Loaded only when needed, since most imports leave de-identification to the site.
-  const profile = profileSource && (await (await import('./local-profile')).LocalProfile.load(profileSource));
+  const profile =
+    profileSource &&
+    (await (await import('./local-profile')).LocalProfile.load(profileSource, request.body.vouch));
   if (!yes && !request.body.dry_run) await profile?.confirmIfDoubled(client, request.body.project_id);
   const body = { ...request.body, local_deid: profile?.summary };
   const rules = body.container_id ? undefined : new ImportRules(body.rules ?? []);

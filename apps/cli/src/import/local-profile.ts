@@ -37,12 +37,21 @@ export class LocalProfile {
   private constructor(
     private readonly deidentifier: Deidentifier,
     private readonly secret: Buffer,
+    private readonly vouchedBy?: string,
   ) {}
 
-  static async load({ file, lookupTable: table }: NonNullable<RunRecord['profile']>): Promise<LocalProfile> {
+  /** The site refuses a vouched import from anyone but an admin, before any file is sent, and records who it was. */
+  static async load(
+    { file, lookupTable: table }: NonNullable<RunRecord['profile']>,
+    isVouched = false,
+  ): Promise<LocalProfile> {
     const { profile, lookupTable } = await readProfileOptions({ profile: file, lookupTable: table });
     const secret = await localSecret(profile);
-    return new LocalProfile(new Deidentifier(profile, { secret, lookupTable }), secret);
+    return new LocalProfile(
+      new Deidentifier(profile, { secret, lookupTable }),
+      secret,
+      isVouched ? 'the uploader' : undefined,
+    );
   }
 
   /** What the site is told of it. */
@@ -72,7 +81,12 @@ export class LocalProfile {
       const result = await stageFile(
         { path, size, modified, details: { rule: taken?.index, created: created?.toISOString() } },
         source,
-        { deidentifier: this.deidentifier, rules: taken?.rules, isForwarded: true },
+        {
+          deidentifier: this.deidentifier,
+          rules: taken?.rules,
+          isForwarded: true,
+          vouchedBy: this.vouchedBy,
+        },
         async (content) => content,
       );
       if ('status' in result) return unsent(result);

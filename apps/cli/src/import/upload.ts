@@ -1,5 +1,5 @@
 import { LEVELS, type Container } from '@larmor/contracts';
-import type { LarmorClient } from '@larmor/sdk';
+import { allOf, type LarmorClient } from '@larmor/sdk';
 import { formatSitePath, parseSitePath } from '@larmor/text';
 import { resolve } from 'node:path';
 import { requireReadable } from '../local/read-input';
@@ -16,6 +16,7 @@ interface UploadFlags {
   analysis?: string;
   deidProfile?: string;
   lookupTable?: string;
+  vouch?: boolean;
   yes?: boolean;
 }
 
@@ -35,7 +36,12 @@ export async function upload(args: string[], flags: UploadFlags): Promise<void> 
   const client = connect();
   const project = await resolveProject(client, formatSitePath(segments.slice(0, 2)));
   const container = await ensurePath(client, project, segments, flags.analysis);
-  const body = { project_id: project.id, container_id: container.id, conflict_strategy: 'update' as const };
+  const body = {
+    project_id: project.id,
+    container_id: container.id,
+    conflict_strategy: 'update' as const,
+    vouch: flags.vouch,
+  };
   const run = await importLocalFiles(client, {
     body,
     paths: files.map((file) => resolve(file)),
@@ -43,7 +49,9 @@ export async function upload(args: string[], flags: UploadFlags): Promise<void> 
     yes: flags.yes,
     wait: true,
   });
-  const { items } = await client.listImportItems({ params: { id: run.id }, query: { status: 'done' } });
+  const items = await allOf((page) =>
+    client.listImportItems({ params: { id: run.id }, query: { ...page, status: 'done' } }),
+  );
   const stored = items.flatMap(({ destination }) => destination ?? []);
   await conclude(runApi(client, 'import'), run, undefined, {
     json: { stored },

@@ -4,7 +4,7 @@ import { countOf, formatCount } from '@larmor/text';
 import { writeAtomically } from '../local/atomic-file';
 import { readTextFile } from '../local/read-input';
 import { defined } from '../runs/rule-source';
-import { reportFormatOf } from '../runs/summary';
+import { reportFormatOf, warningLines } from '../runs/summary';
 import { connect } from '../site/connect';
 import { resolveProject } from '../site/resolve';
 import { EXIT_FAILED, UsageError } from '../terminal/errors';
@@ -74,14 +74,15 @@ export async function listPulls(path?: string): Promise<void> {
   const client = connect();
   const project = path && (await resolveProject(client, path)).id;
   const pulls = await allOf((page) => client.listPulls({ query: { ...page, project } }));
-  const rows = pulls.map(({ id, status, counts, pacs, created }) => [
+  const rows = pulls.map(({ id, status, counts, warnings, pacs, created }) => [
     id,
     status,
     ...COUNTED.map((name) => formatCount(counts[name])),
+    formatCount(warnings.length),
     pacs.label,
     created,
   ]);
-  printResult(pulls, () => table([['id', 'status', ...COUNTED, 'pacs', 'started'], ...rows]));
+  printResult(pulls, () => table([['id', 'status', ...COUNTED, 'warnings', 'pacs', 'started'], ...rows]));
 }
 
 export async function getPull(id: string, manner: Manner): Promise<void> {
@@ -175,6 +176,7 @@ async function conclude(client: LarmorClient, pull: Pull, { report, wait }: Mann
   printResult(pull, () => [
     `Pull ${id} ${status === 'running' ? `is running, with ${countOf(counts.pending, 'request')} to go` : status}`,
     ...table(rows).map((line) => `  ${line}`),
+    ...warningLines(pull.warnings),
     ...troubled.map(
       ({ query, reason, import_ids }) =>
         `${describeQuery(query ?? {})}: ${reason}${import_ids.length > 0 ? ` Import: ${import_ids.join(' ')}` : ''}`,

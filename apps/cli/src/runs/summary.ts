@@ -1,4 +1,11 @@
-import { reportText, type Export, type Import, type ReportFormat, type RunItem } from '@larmor/contracts';
+import {
+  reportText,
+  type Export,
+  type Import,
+  type ReportFormat,
+  type RunItem,
+  type RunWarning,
+} from '@larmor/contracts';
 import { pagesOf } from '@larmor/sdk';
 import { countOf, formatBytes, formatCount } from '@larmor/text';
 import { existsSync } from 'node:fs';
@@ -65,9 +72,7 @@ export async function printSummary(
     `${title} ${id} ${status === 'pending' || status === 'running' ? 'is ' : ''}${status}${options.dry_run ? '; nothing was changed' : ''}`,
     ...table(countRows(run)).map((line) => `  ${line}`),
     ...('unread_uploads' in run ? importLines(run) : exportLines(run)),
-    ...run.warnings.map(
-      ({ message, count }) => `Warning${count === null ? '' : ` (${countOf(count, 'file')})`}: ${message}`,
-    ),
+    ...warningLines(run.warnings),
     ...troubled.map((item) => `${item.status === 'held' ? 'Held' : 'Failed'}: ${item.path}: ${item.reason}`),
     ...(run.error ? [run.error] : []),
     ...(counts.held > 0 && !options.dry_run ? [`Review what is held with: larmor import held ${id}`] : []),
@@ -77,6 +82,12 @@ export async function printSummary(
         ? [`For every file's outcome: larmor ${api.kind} get ${id} --report report.csv`]
         : []),
   ]);
+}
+
+export function warningLines(warnings: RunWarning[]): string[] {
+  return warnings.map(
+    ({ message, count }) => `Warning${count === null ? '' : ` (${countOf(count, 'file')})`}: ${message}`,
+  );
 }
 
 function countRows({ counts, bytes, reasons }: AnyRun): string[][] {
@@ -92,12 +103,25 @@ function countRows({ counts, bytes, reasons }: AnyRun): string[][] {
     });
 }
 
-function importLines({ deid_profile: site, options: { local_deid: local } }: Import): string[] {
+function importLines({
+  deid_profile: site,
+  options: { local_deid: local, vouch },
+  counts,
+  reasons,
+}: Import): string[] {
   if (!site && !local)
     return ['The data was not de-identified: no profile is in force. Set one with "larmor deid set".'];
+  if (counts.done === 0 && counts.pending === 0 && counts.failed > 0) return [];
+  const covered = vouch ? 'What the profile covers was de-identified' : 'De-identified';
+  const uncovered = reasons.find(({ status, code }) => status === 'skipped' && code === 'uncovered');
   return [
-    ...(local ? [`De-identified before upload with ${profileName(local)}.`] : []),
-    ...(site ? [`De-identified by the site with ${profileName(site)}, version ${site.version}.`] : []),
+    ...(local ? [`${covered} before upload with ${profileName(local)}.`] : []),
+    ...(site ? [`${covered} by the site with ${profileName(site)}, version ${site.version}.`] : []),
+    ...(uncovered
+      ? [
+          `Not stored: ${countOf(uncovered.count, 'file')} that no section of the profile covers. A project admin can store such a file with "larmor upload --vouch".`,
+        ]
+      : []),
   ];
 }
 

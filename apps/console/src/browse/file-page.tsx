@@ -129,6 +129,7 @@ function FileMetadata({ file, place }: Shown): ReactNode {
             Version: file.version,
             'Came from': <Origin origin={file.origin} />,
             'De-identified': file.deid_profile_id ? 'Yes, by a profile on this site' : 'Not by this site',
+            'Vouched for by': file.origin.vouched_by,
             Modified: formatTime(file.modified),
             'SHA-256': <code>{file.hash}</code>,
           }}
@@ -148,6 +149,7 @@ function Versions({ file: { id, name } }: { file: FileEntry }): ReactNode {
         { title: 'Version', width: 80, cell: ({ version }) => version },
         { title: 'Created', width: 180, cell: ({ created }) => formatTime(created) },
         { title: 'From', width: 90, cell: ({ origin }) => <Origin origin={origin} /> },
+        { title: 'Vouched for by', width: 130, cell: ({ origin }) => origin.vouched_by },
         { title: 'Size', width: 90, className: 'number', cell: ({ size }) => formatBytes(size) },
         { title: 'SHA-256', className: 'mono', cell: ({ hash }) => hash },
         {

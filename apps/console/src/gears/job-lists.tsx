@@ -4,6 +4,7 @@ import { Cog } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
 import type { Place } from '../browse/place';
+import { Warnings } from '../runs/run-views';
 import { useAddressState } from '../site/addresses';
 import { client } from '../site/client';
 import { usePaged, useRoute } from '../site/queries';
@@ -113,7 +114,7 @@ export function BatchPage({ id }: { id: string }): ReactNode {
   const params = { id };
   return (
     <Loaded query={useRoute('getBatch', { params }, { pollWhile: isActive })}>
-      {({ gear, state, counts }) => (
+      {({ gear, state, counts, warnings }) => (
         <Page
           title={`Batch of ${gear.name} ${gear.version}`}
           crumbs={[{ label: 'Jobs', href: '/jobs' }]}
@@ -134,6 +135,7 @@ export function BatchPage({ id }: { id: string }): ReactNode {
               figures={Object.fromEntries(JOB_STATES.map((each) => [capitalised(each), counts[each]]))}
             />
             <Progress counts={counts} />
+            <Warnings warnings={warnings} />
             <FilteredJobs query={{ batch: id }} />
           </Body>
         </Page>

@@ -29,7 +29,7 @@ export function ImportPage({ id }: { id: string }): ReactNode {
           <RunSummary run={run} />
           <p className="muted">
             {run.deid_profile
-              ? `De-identified by the profile ${run.deid_profile.name ?? ''}, version ${run.deid_profile.version}.`
+              ? `${run.options.vouch ? 'What the profile covers is de-identified' : 'De-identified'} by the profile ${run.deid_profile.name ?? ''}, version ${run.deid_profile.version}.`
               : 'No profile of this site was applied.'}
           </p>
           {!run.options.dry_run && <HeldGroups run={run} />}

@@ -1,5 +1,5 @@
 // How an import or export is going: its badges, its figures, and a list of them.
-import type { Run } from '@larmor/contracts';
+import type { Run, RunWarning } from '@larmor/contracts';
 import { hasEnded } from '@larmor/sdk';
 import { useEffect, type ReactNode } from 'react';
 import { Link } from 'wouter';
@@ -17,13 +17,14 @@ export const isGoing = (run: Run): boolean => !hasEnded(run);
 export const anyIsGoing = (runs: Run[]): boolean => runs.some(isGoing);
 
 /** "Completed" alone would hide that some files failed or wait. */
-export function RunBadges({ run: { status, counts, options } }: { run: ShownRun }): ReactNode {
+export function RunBadges({ run: { status, counts, options, warnings } }: { run: ShownRun }): ReactNode {
   return (
     <span className="row">
       <Badge state={status} />
       {options.dry_run && <Badge state="dry run" />}
       {counts.held > 0 && <span className="badge warn">{formatCount(counts.held)} held</span>}
       {counts.failed > 0 && <span className="badge bad">{formatCount(counts.failed)} failed</span>}
+      {warnings.length > 0 && <span className="badge warn">{countOf(warnings.length, 'warning')}</span>}
     </span>
   );
 }
@@ -81,11 +82,15 @@ export function RunSummary({ run }: { run: Run }): ReactNode {
         </p>
       )}
       {error && <Notice tone="bad">{error}</Notice>}
-      {warnings.map(({ message, count }) => (
-        <Notice key={message} tone="warn">
-          {count === null ? message : `${countOf(count, 'file')}: ${message}`}
-        </Notice>
-      ))}
+      <Warnings warnings={warnings} />
     </>
   );
+}
+
+export function Warnings({ warnings }: { warnings: RunWarning[] }): ReactNode {
+  return warnings.map(({ message, count }) => (
+    <Notice key={message} tone="warn">
+      {count === null ? message : `${countOf(count, 'file')}: ${message}`}
+    </Notice>
+  ));
 }

@@ -35,6 +35,7 @@ const KEPT = new Set([
   'enabled',
   'action',
   'dry_run',
+  'vouch',
   'format',
 ]);
 const MOST_TARGETS = 100;

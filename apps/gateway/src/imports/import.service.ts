@@ -29,7 +29,7 @@ import { BlobStore, newIncomingKey, type Content } from '@larmor/storage';
 import { Injectable } from '@nestjs/common';
 import { AccessService } from '../access/access.service';
 import type { Caller } from '../access/caller';
-import { requirePermission } from '../access/permissions';
+import { requirePermission, requirePerson } from '../access/permissions';
 import { StorageService } from '../storages/storage.service';
 import { generatedLabel, requireUsable, RunService } from '../runs/run.service';
 
@@ -52,6 +52,14 @@ export class ImportService {
     if (options.container_id) {
       const container = await this.access.container(caller, 'import data', options.container_id);
       if (container.projectId !== projectId) throw badRequest('container_id: it is not in this project.');
+    }
+    if (options.vouch) {
+      requirePermission(caller, 'vouch for files', project);
+      requirePerson(caller, 'vouch for files');
+      if (!options.container_id || options.storage_id)
+        throw badRequest(
+          'vouch: it is for files that you upload to one container. Give container_id, and no storage.',
+        );
     }
     if (options.storage_id && (options.local_deid || options.unpack_source)) {
       throw badRequest(

@@ -12,11 +12,21 @@ const HEADER = [
   'studies',
   ...COUNTED.map((name) => `files_${name}`),
   'import_ids',
+  'warnings',
 ];
 
 export const pullReportText = rowText(HEADER, toRow);
 
-function toRow({ query, status, code, reason, studies, files, import_ids }: PullRequest): CsvCell[] {
+function toRow({
+  query,
+  status,
+  code,
+  reason,
+  studies,
+  files,
+  import_ids,
+  warnings,
+}: PullRequest): CsvCell[] {
   return [
     ...ASKED.map((key) => query?.[key]),
     status,
@@ -25,5 +35,6 @@ function toRow({ query, status, code, reason, studies, files, import_ids }: Pull
     studies,
     ...COUNTED.map((name) => files[name]),
     import_ids.join(' '),
+    warnings.join(' '),
   ];
 }

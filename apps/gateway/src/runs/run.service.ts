@@ -13,7 +13,16 @@ import { findContainer, type ContainerRow } from '@larmor/hierarchy';
 import { abandonImport } from '@larmor/imports';
 import { isImportOfJob } from '@larmor/jobs';
 import { PatternError } from '@larmor/patterns';
-import { countOutcomes, countWarnings, findRun, getRun, listRuns, lockRun, type RunRow } from '@larmor/runs';
+import {
+  countOutcomes,
+  countWarnings,
+  findRun,
+  getRun,
+  listRuns,
+  lockRun,
+  MOST_WARNINGS,
+  type RunRow,
+} from '@larmor/runs';
 import { Injectable } from '@nestjs/common';
 import { AccessService } from '../access/access.service';
 import type { Caller } from '../access/caller';
@@ -21,8 +30,6 @@ import { may, ownsInPerson, requirePermission, type Permission } from '../access
 
 type Kind = 'import' | 'export';
 export type ProjectRun = RunRow & { project: ContainerRow };
-
-const MOST_WARNINGS = 100;
 
 /** What imports and exports have in common. */
 @Injectable()

@@ -8,6 +8,7 @@ import {
   refusalFor,
   UNPACKED,
   verdictOn,
+  whenAskedFor,
   type Inspection,
   type ItemDetails,
   type Refusal,
@@ -85,7 +86,7 @@ export class BatchScanner {
     const matched = (filters: string[]): void => filters.forEach((text) => this.matchedFilters.add(text));
     if (note.unsent) {
       matched(note.matched_filters ?? this.rules.matchedBy(file));
-      return note.unsent;
+      return task.options.container_id ? whenAskedFor(note.unsent) : note.unsent;
     }
     if (task.options.container_id) return { status: 'pending', unitId: this.keys.looseUnit };
 

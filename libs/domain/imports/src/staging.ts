@@ -108,7 +108,7 @@ export async function recordStaged(
           hash: sha256,
           placement,
         },
-        ...{ deidProfileId: run.deidProfileId, itemCount: items.length, items },
+        ...{ deidProfileId: placement.uncovered ? null : run.deidProfileId, itemCount: items.length, items },
       };
     }),
   });

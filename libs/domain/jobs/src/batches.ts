@@ -13,6 +13,7 @@ import { findUsers } from '@larmor/accounts';
 import { anyOf, json, newId, NEWEST_FIRST, NOW, pageOf, type Queries } from '@larmor/db';
 import { InputResolver, resolveConfig } from '@larmor/gears';
 import { keepFromErasure, type ContainerRow } from '@larmor/hierarchy';
+import { warningsOfParts } from '@larmor/runs';
 import { sql } from 'kysely';
 import { planBatch } from './batch-plan';
 import { manifestOf, resolveGear, toGearInfo, withGears } from './gears';
@@ -169,6 +170,13 @@ async function describeBatches(db: Queries, batches: BatchPart[]): Promise<Batch
     .where('nextJobId', 'is', null)
     .groupBy(['batchId', 'projectId', 'state'])
     .execute();
+  const imports = db
+    .selectFrom('job')
+    .innerJoin('job_import', 'job_import.jobId', 'job.id')
+    .select(({ ref }) => [ref('batchId').$notNull().as('wholeId'), 'runId'])
+    .where('batchId', '=', anyOf(batches.map(({ id }) => id)))
+    .where('projectId', '=', anyOf(batches.flatMap(({ projectIds }) => projectIds)));
+  const warnings = await warningsOfParts(db, imports, { expectsProfile: false });
   const owners = await findUsers(
     db,
     batches.map(({ ownerId }) => ownerId),
@@ -193,6 +201,7 @@ async function describeBatches(db: Queries, batches: BatchPart[]): Promise<Batch
         project_ids: projectIds,
         user: owners.find((user) => user.id === ownerId)!.name,
         counts,
+        warnings: warnings.get(id) ?? [],
         created: createdAt.toISOString(),
       };
     },

@@ -1,9 +1,9 @@
 // A request's outcome follows from its imports, so the two reports never disagree.
 import { parkedWork } from '@larmor/bus';
 import type { SiteSecret } from '@larmor/config';
-import type { Page, PageQuery, Pull, PullRequest } from '@larmor/contracts';
+import type { Page, PageQuery, Pull, PullRequest, RunWarning } from '@larmor/contracts';
 import { anyOf, BY_SERIAL, mapPage, pageOf, type Queries } from '@larmor/db';
-import { importsOfPullRequest, settledItemsOf, type SettledCounts } from '@larmor/runs';
+import { importsOfPullRequest, settledItemsOf, warningsOfParts, type SettledCounts } from '@larmor/runs';
 import { sql, type AliasedExpression } from 'kysely';
 import { queryOf } from './pull-requests';
 import type { PullRequestRow, PullRow } from './tables';
@@ -50,6 +50,23 @@ function outcomesOf(db: Queries, pullIds: string[]): AliasedExpression<Outcome, 
     .as('outcome');
 }
 
+/** Of the imports of each of these requests, or pulls. */
+function warningsOf<Id extends number | string>(
+  db: Queries,
+  key: 'id' | 'pullId',
+  ids: Id[],
+): Promise<Map<Id, RunWarning[]>> {
+  const parts = db
+    .selectFrom('pull_request as request')
+    .crossJoinLateral(({ ref }) => importsOfPullRequest(ref('request.id')).as('imports'))
+    .select([
+      sql<Id>`${sql.ref(`request.${key}`)}`.as('wholeId'),
+      sql<string>`unnest(imports.ids)`.as('runId'),
+    ])
+    .where(sql.ref(`request.${key}`), '=', anyOf(ids));
+  return warningsOfParts(db, parts.$castTo<{ wholeId: Id; runId: string }>(), { expectsProfile: true });
+}
+
 export async function listPullRequests(
   db: Queries,
   secret: SiteSecret,
@@ -57,6 +74,11 @@ export async function listPullRequests(
   query: PageQuery,
 ): Promise<Page<PullRequest>> {
   const page = await pageOf(db.selectFrom(outcomesOf(db, [pullId])).selectAll(), BY_SERIAL, query);
+  const warnings = await warningsOf(
+    db,
+    'id',
+    page.items.map(({ id }) => id),
+  );
   return mapPage(page, (outcome) => {
     const { id, status, found, importIds, done, skipped, held, failed } = outcome;
     const { code = null, reason = null } = outcome.code ? outcome : (IMPLIED[status] ?? {});
@@ -69,6 +91,7 @@ export async function listPullRequests(
       studies: found,
       files: { done, skipped, held, failed },
       import_ids: importIds ?? [],
+      warnings: (warnings.get(id) ?? []).map(({ message }) => message),
     };
   });
 }
@@ -116,6 +139,7 @@ export async function summarisePulls(db: Queries, ids: string[]): Promise<Pull[]
     ])
     .groupBy(['pullId', 'status'])
     .execute();
+  const warnings = await warningsOf(db, 'pullId', ids);
   const parkedErrors = await parkedStepErrors(
     db,
     pulls.filter(({ status }) => status === 'running'),
@@ -132,6 +156,7 @@ export async function summarisePulls(db: Queries, ids: string[]): Promise<Pull[]
       status: parked ? 'failed' : isImporting ? 'running' : status,
       error: parked ? `The ingest service gave up on a step: ${parked}` : error,
       ...totals,
+      warnings: warnings.get(id) ?? [],
       created: createdAt.toISOString(),
     };
   });

@@ -1,7 +1,7 @@
 // Each webhook's queue, which is its log too. A webhook is locked before its deliveries.
 import { findPublicEvents, forgetPublicEvents, publish, type PublicEventRow } from '@larmor/bus';
 import type { DeliveryAttempt, DeliveryQuery, Page } from '@larmor/contracts';
-import { anyOf, BY_SERIAL, NOW, nowPlus, pageOf, type Queries, type Tables } from '@larmor/db';
+import { anyOf, json, BY_SERIAL, NOW, nowPlus, pageOf, type Queries, type Tables } from '@larmor/db';
 import { expressionBuilder, sql } from 'kysely';
 import type { WebhookDeliveryRow, WebhookRow } from './tables';
 
@@ -72,7 +72,7 @@ export async function recordAttempts(
       .updateTable('webhook_delivery')
       .set({
         status: attempt.error ? (wait ? 'pending' : 'failed') : 'delivered',
-        attempts: sql`attempts || ${JSON.stringify(attempt)}::jsonb`,
+        attempts: sql`attempts || ${json(attempt)}::jsonb`,
         nextAt: wait ? nowPlus(wait * 1000) : null,
       })
       .where('id', '=', delivery.id)
@@ -96,7 +96,11 @@ export async function retryDeliveries(tx: Queries, webhookId: string): Promise<n
 }
 
 /** Newest first. */
-export async function listDeliveries(db: Queries, webhookId: string, query: DeliveryQuery): Promise<Page<Delivery>> {
+export async function listDeliveries(
+  db: Queries,
+  webhookId: string,
+  query: DeliveryQuery,
+): Promise<Page<Delivery>> {
   const all = db.selectFrom('webhook_delivery').selectAll().where('webhookId', '=', webhookId);
   const wanted = query.status ? all.where('status', '=', query.status) : all;
   const page = await pageOf(wanted, { ...BY_SERIAL, direction: 'desc' }, query);
@@ -119,7 +123,12 @@ export function countDeliveries(
 export function forgetSettledEvents(db: Queries, before: Date): Promise<void> {
   const { exists, selectFrom } = expressionBuilder<Tables, never>();
   return forgetPublicEvents(db, before, (eventId) =>
-    exists(selectFrom('webhook_delivery').select('id').where('eventId', '=', eventId).where('status', '=', 'pending')),
+    exists(
+      selectFrom('webhook_delivery')
+        .select('id')
+        .where('eventId', '=', eventId)
+        .where('status', '=', 'pending'),
+    ),
   );
 }
 
@@ -128,7 +137,10 @@ async function lockWebhook(tx: Queries, id: string): Promise<void> {
 }
 
 async function withEvents(db: Queries, deliveries: WebhookDeliveryRow[]): Promise<Delivery[]> {
-  const events = await findPublicEvents(db, deliveries.map(({ eventId }) => eventId));
+  const events = await findPublicEvents(
+    db,
+    deliveries.map(({ eventId }) => eventId),
+  );
   const byId = new Map(events.map((event) => [event.id, event]));
   return deliveries.flatMap((delivery) => {
     const event = byId.get(delivery.eventId);

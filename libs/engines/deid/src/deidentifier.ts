@@ -19,7 +19,7 @@ import { isSilentPrivate } from './dicom/losses';
 import { DeidError } from './errors';
 import { Allowance } from './files/allowance';
 import { archiveFault, looksLikeGzip, openArchive, withoutGzipSuffix } from './files/open-archive';
-import { refuseHiddenDicom } from './files/other-archives';
+import { refuseEmbeddedDicom, refuseHiddenDicom } from './files/other-archives';
 import { deidentifyText, textKindOf } from './files/text-file';
 import { APPLE_DOUBLE, deidentifyArchive } from './files/zip';
 import { PatientProfiles } from './patient-profiles';
@@ -90,6 +90,7 @@ export class Deidentifier {
         outcome: 'skipped',
         reason: 'Its name matches the "file-filter" for DICOM, but it is not DICOM.',
       };
+    if (options.searchesUncovered) await refuseEmbeddedDicom(source, allowance);
     return { outcome: 'uncovered' };
   }
 

@@ -12,6 +12,8 @@ export interface DeidOptions {
   keepPaths?: boolean;
   /** Overrides the profile's `uncovered`, for the members of a zip. */
   uncovered?: 'keep' | 'skip';
+  /** Read all of a file before calling it `uncovered`, and not only its start, since it will be stored on trust. */
+  searchesUncovered?: boolean;
   /** What is left to the archive that it came out of. */
   allowance?: Allowance;
   /** Gets every element before and after, original values included; once for each member of a zip. */

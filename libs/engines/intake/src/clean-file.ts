@@ -16,7 +16,7 @@ import {
 import { basename } from 'node:path/posix';
 import { createHash } from 'node:crypto';
 import { examinePixels } from './pixel-step';
-import { LEFT_UNCOVERED, STORED_UNCOVERED } from './placement';
+import { LEFT_UNCOVERED, STORED_UNCOVERED, STORED_VOUCHED } from './placement';
 import type { Opened, StageSettings, Staging, UnitFile } from './unit';
 import { verdictOn, type Obstacle } from './verdict';
 
@@ -64,6 +64,7 @@ export const cleanAnyFile: Cleaner = async ({ file, content }, settings) => {
     return Object.assign(result, {
       hasSourceName: result.kind !== 'dicom' || result.namedByProfile === true,
     });
+  if (settings.vouchedBy) return { ...unchanged(file, content), warnings: [STORED_VOUCHED] };
   return (settings.uncovered ?? deidentifier.profile.uncovered) === 'skip'
     ? LEFT_UNCOVERED
     : { ...unchanged(file, content), warnings: [STORED_UNCOVERED] };
@@ -101,13 +102,14 @@ async function measure({ chunks, dataSetOffset = 0 }: CleanFile): Promise<Measur
 }
 
 function optionsFor(file: UnitFile, settings: StageSettings): DeidOptions {
-  const { keepPaths, uncovered, explain, allowance, pixels } = settings;
+  const { keepPaths, uncovered, explain, allowance, pixels, vouchedBy } = settings;
   const releaseBurnedIn = file.accepted.includes('burned-in');
   return {
     sourceName: nameOf(file),
     releaseBurnedIn,
     keepPaths,
-    uncovered,
+    uncovered: vouchedBy ? 'keep' : uncovered,
+    searchesUncovered: vouchedBy !== undefined,
     explain,
     allowance,
     afterHeader: pixels && ((instance) => examinePixels(pixels, instance, releaseBurnedIn)),

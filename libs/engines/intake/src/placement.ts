@@ -46,9 +46,24 @@ export const STORED_UNCOVERED =
 
 export const WOULD_STORE_UNCOVERED = STORED_UNCOVERED.replace('was stored', 'would be stored');
 
+export const STORED_VOUCHED =
+  'No section of the profile covers it. It was stored unchanged on the word of an admin, and is not de-identified.';
+
+const REFUSED_UNCOVERED =
+  'It was not stored, because no section of the profile covers it. If it identifies nobody, a project admin can vouch for it: ' +
+  '"larmor upload --vouch", "Vouch and attach" in the console, or "vouch": true in the API. ' +
+  'A table or JSON file can also be de-identified by a "csv:", "tsv:" or "json:" section in the profile.';
+
+/** A file that was uploaded by name was asked for, so leaving it out is a failure. */
+export function whenAskedFor<T extends { status: string; code: string; reason: string }>(obstacle: T): T {
+  if (obstacle.status !== 'skipped') return obstacle;
+  const reason = obstacle.code === LEFT_UNCOVERED.code ? REFUSED_UNCOVERED : obstacle.reason;
+  return { ...obstacle, status: 'failed', reason };
+}
+
 export const LEFT_UNCOVERED: Refusal = {
   status: 'skipped',
   code: 'uncovered',
   reason:
-    'No section of the profile covers it. To store such files unchanged, put "uncovered: keep" in the profile.',
+    'No section of the profile covers it. To store such files unchanged, put "uncovered: keep" in the profile. A project admin can store one with "larmor upload --vouch".',
 };

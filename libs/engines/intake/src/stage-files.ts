@@ -4,6 +4,7 @@ import { checkLabels } from './check-labels';
 import { cleanAnyFile, cleanInstance, type CleanFile } from './clean-file';
 import type { CompiledRule } from './import-rule';
 import { describeUpload, place, storableName } from './place';
+import { whenAskedFor } from './placement';
 import { containerKeysOf, type StagedPlacement } from './staging';
 import {
   ruleOf,
@@ -36,7 +37,7 @@ export async function stageFiles<File extends UnitFile, Stored>(
     await stageLooseFile(opened, settings, sink),
   ];
   for await (const [file, result] of inOrder(read(files), settings.pixels?.atOnce ?? AT_ONCE, work)) {
-    if ('status' in result) sink.stop(file, result);
+    if ('status' in result) sink.stop(file, settings.containerId ? whenAskedFor(result) : result);
     else sink.keep(result);
   }
 }
@@ -65,6 +66,7 @@ export async function stageLooseFile<File extends UnitFile, Stored>(
         placement: placement && {
           ...placement,
           keys: file.source ? containerKeysOf(file.source) : undefined,
+          uncovered: uncoveredIn(cleaned, settings),
         },
         parts: [{ file, warnings: [...cleaned.warnings, ...warnings] }],
       }
@@ -72,6 +74,14 @@ export async function stageLooseFile<File extends UnitFile, Stored>(
   } catch (error) {
     return verdictOn(error, settings.isLastingFault);
   }
+}
+
+function uncoveredIn(
+  { kind, dataSet, hasUnchangedMembers }: CleanFile,
+  { deidentifier, vouchedBy }: StageSettings,
+): StagedPlacement['uncovered'] {
+  if (vouchedBy) return (kind ? hasUnchangedMembers : !dataSet) ? { vouchedBy } : undefined;
+  return deidentifier && !kind ? {} : undefined;
 }
 
 function byRule(

@@ -72,4 +72,6 @@ export interface StagedPlacement extends Placement {
   };
   /** Set when the client chose an existing container. */
   containerId?: string;
+  /** Set if the profile in force did not make it, or not all of it. */
+  uncovered?: { vouchedBy?: string };
 }

@@ -31,6 +31,8 @@ export interface StageSettings extends Pick<
   rules?: ImportRules;
   /** The container that the user chose. */
   containerId?: string;
+  /** The admin on whose word the files that the profile does not cover are stored. */
+  vouchedBy?: string;
   /** The sender has applied a profile of its own. */
   arrivesDeidentified?: boolean;
   /** Each file goes on by itself, under its own name, to a site that will place and pack it. Here it is only checked. */

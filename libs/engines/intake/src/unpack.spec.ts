@@ -64,6 +64,13 @@ it.each([
   });
 });
 
+it('finds DICOM after a damaged member, and does not rule it out because of one', async () => {
+  const holds = (...entries) => holdsDicom({ path: 'in' }, bufferSource(tar(...entries)));
+  expect(await holds(entry('a', 'data', 'S'), entry('b', IMAGE))).toBe(true);
+  expect(await holds(entry('/absolute', IMAGE))).toBe(true);
+  await expect(holds(entry('a', 'data', 'S'))).rejects.toThrow(ArchiveError);
+});
+
 it('refuses a tar that is cut short, even between two members', async () => {
   const whole = tar(entry('a', IMAGE), entry('b', IMAGE));
   for (const length of [600, 1024, 1100, 2048])

@@ -37,10 +37,12 @@ export { looksLikeArchive };
 
 /** Whether there is DICOM in it at any depth. A compressed image or table is told by its first bytes. */
 export async function holdsDicom(archive: SourceFile, source: ByteSource): Promise<boolean> {
-  for await (const member of unpack(archive, source, { opens: async () => true })) {
+  let damage: Refusal | undefined;
+  for await (const member of unpack(archive, source, { opens: async () => true, takesAnyName: true })) {
     if (member.source && looksLikeDicom(await readHead(member.source, SNIFF_BYTES))) return true;
-    if (member.refusal?.code === 'bad-archive') throw new ArchiveError(member.refusal.reason);
+    if (member.refusal?.code === 'bad-archive') damage ??= member.refusal;
   }
+  if (damage) throw new ArchiveError(damage.reason);
   return false;
 }
 

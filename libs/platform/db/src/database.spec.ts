@@ -1,4 +1,5 @@
 import { describeError } from '@larmor/telemetry';
+import fc from 'fast-check';
 import { sql } from 'kysely';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -7,6 +8,7 @@ import { scratchFolder } from '../../../../test/support/scratch';
 import { withClient } from './connection';
 import { Database } from './database';
 import { startEmbeddedPostgres } from './embedded/embedded-postgres';
+import { json } from './values';
 
 const site = useTestDatabase();
 
@@ -14,6 +16,19 @@ it('answers a ping while its whole pool is in use', async () => {
   const db = new Database({ url: site.url, poolSize: 1 });
   await expect(db.inTransaction(() => db.ping())).resolves.toBeUndefined();
   await db.close();
+});
+
+it('takes any text, in JSON too, with NUL and lone surrogates replaced', async () => {
+  const unit = fc.constantFrom('\0', '\ud800', '\udfff', '😀', '\\', 'u0000', 'ud800', '"', 'a');
+  const property = fc.asyncProperty(fc.string({ unit }), async (text) => {
+    const { rows } = await sql`
+      SELECT ${text}::text AS text, ${[text]}::text[] AS texts, ${json({ [text]: text })}::jsonb AS object`.execute(
+      site.db,
+    );
+    const stored = text.replace(/\0|\p{Cs}/gu, '\uFFFD');
+    expect(rows).toEqual([{ text: stored, texts: [stored], object: { [stored]: stored } }]);
+  });
+  await fc.assert(property, { seed: 1, numRuns: 60 });
 });
 
 it("keeps times and isolation whatever the server's defaults are", async () => {

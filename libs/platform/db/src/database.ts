@@ -1,13 +1,26 @@
 import type { DatabaseConfig } from '@larmor/config';
-import { Kysely, PostgresDialect, sql } from 'kysely';
+import { Kysely, PostgresDialect, PostgresQueryCompiler, sql, type QueryCompiler } from 'kysely';
 import { DatabaseError, Pool, TypeOverrides, types } from 'pg';
 import { poolOf } from './connection';
 import type { Tables } from './tables';
+import { storable } from './values';
 
 /** A transaction, or the database itself where none is needed. */
 export type Queries = Kysely<Tables>;
 
 const INT8_ARRAY = 1016;
+
+class StorableCompiler extends PostgresQueryCompiler {
+  protected override addParameter(parameter: unknown): void {
+    super.addParameter(storable(parameter));
+  }
+}
+
+class StorableDialect extends PostgresDialect {
+  override createQueryCompiler(): QueryCompiler {
+    return new StorableCompiler();
+  }
+}
 
 export class Database extends Kysely<Tables> {
   /** A connection of its own, so that a busy pool is not taken for an outage. */
@@ -15,7 +28,7 @@ export class Database extends Kysely<Tables> {
 
   constructor({ url, poolSize }: DatabaseConfig) {
     const pool = new Pool({ ...poolOf(url), max: poolSize, idleTimeoutMillis: 60_000, types: numberTypes() });
-    super({ dialect: new PostgresDialect({ pool }) });
+    super({ dialect: new StorableDialect({ pool }) });
     this.probe = new Pool({ ...poolOf(url), max: 1, query_timeout: 5000, allowExitOnIdle: true });
     for (const each of [pool, this.probe]) outliveLostConnections(each);
   }

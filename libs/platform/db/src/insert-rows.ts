@@ -2,6 +2,7 @@
 import { sql, type AliasedRawBuilder, type Insertable, type Selectable } from 'kysely';
 import type { Queries } from './database';
 import type { Tables } from './tables';
+import { json } from './values';
 
 type Row<T extends keyof Tables> = Selectable<Tables[T]>;
 
@@ -31,5 +32,5 @@ export function rowsOf<T extends keyof Tables, Alias extends string>(
   rows: Partial<Row<T>>[] | NewRow<T>[],
   alias: Alias,
 ): AliasedRawBuilder<Row<T>, Alias> {
-  return sql<Row<T>>`json_populate_recordset(NULL::${sql.table(table)}, ${JSON.stringify(rows)})`.as(alias);
+  return sql<Row<T>>`json_populate_recordset(NULL::${sql.table(table)}, ${json(rows)})`.as(alias);
 }

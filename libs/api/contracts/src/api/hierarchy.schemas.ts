@@ -73,7 +73,14 @@ export const containerSchema = z.object({
 });
 export type Container = z.infer<typeof containerSchema>;
 
-export const originSchema = z.object({ type: z.enum(['import', 'job']), id: idSchema });
+export const originSchema = z.object({
+  type: z.enum(['import', 'job']),
+  id: idSchema,
+  vouched_by: z
+    .string()
+    .optional()
+    .describe('The admin on whose word it was stored without being de-identified'),
+});
 export type Origin = z.infer<typeof originSchema>;
 
 export const fileVersionSchema = z.object({

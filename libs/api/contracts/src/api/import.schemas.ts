@@ -37,6 +37,12 @@ export const importOptionsSchema = z.strictObject({
     .max(LIMITS.rules)
     .default([{ type: 'dicom' }, {}]),
   container_id: idSchema.optional().describe('Store every file in this container, in place of any rules'),
+  vouch: z
+    .boolean()
+    .optional()
+    .describe(
+      'With container_id, for a project admin: store unchanged the files that the profile does not cover',
+    ),
   unpack_source: z.boolean().optional().describe('What is sent is one archive, whose members are the source'),
   conflict_strategy: conflictStrategySchema.default('review'),
   fail_fast: z

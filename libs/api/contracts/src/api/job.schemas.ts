@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { idSchema, jsonObjectSchema, pageQuerySchema, timeSchema } from './common.schemas';
 import { gearChoiceKeys, placeSchema } from './gear.schemas';
 import { gearInfoSchema, originSchema } from './hierarchy.schemas';
+import { runWarningSchema } from './run.schemas';
 
 export const JOB_STATES = ['pending', 'running', 'complete', 'failed', 'cancelled'] as const;
 export const jobStateSchema = z.enum(JOB_STATES);
@@ -95,6 +96,7 @@ export const batchSchema = z.object({
   project_ids: z.array(idSchema),
   user: z.string(),
   counts: z.record(z.enum(['total', ...JOB_STATES]), z.int()).describe("Of each job's last attempt"),
+  warnings: z.array(runWarningSchema).describe('Those of the imports that its jobs made'),
   created: timeSchema,
 });
 export type Batch = z.infer<typeof batchSchema>;

@@ -20,6 +20,7 @@ export const LEAST_ROLE = {
   'manage profiles': 'admin',
   'search a PACS': 'admin',
   'release data that a profile held': 'admin',
+  'vouch for files': 'admin',
   "see other people's runs in detail": 'admin',
 } as const satisfies Record<string, Role>;
 

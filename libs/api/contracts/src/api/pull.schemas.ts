@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { idSchema, labelSchema, textSchema, timeSchema } from './common.schemas';
-import { runStatusSchema } from './run.schemas';
+import { runStatusSchema, runWarningSchema } from './run.schemas';
 
 export const PULL_LIMITS = { requests: 20_000, studiesPerRequest: 5000, studiesPerSearch: 1000 } as const;
 
@@ -97,6 +97,7 @@ export const pullSchema = z.object({
   counts: z.object({ total: z.int(), pending: z.int(), ...outcomes }).describe('Of requests'),
   studies: z.int().describe('Found so far'),
   files: z.object(outcomes),
+  warnings: z.array(runWarningSchema).describe('Those of all its imports'),
   created: timeSchema,
 });
 export type Pull = z.infer<typeof pullSchema>;
@@ -110,5 +111,6 @@ export const pullRequestSchema = z.object({
   studies: z.int(),
   files: z.object(outcomes),
   import_ids: z.array(idSchema),
+  warnings: z.array(z.string()).describe('Those of its imports'),
 });
 export type PullRequest = z.infer<typeof pullRequestSchema>;

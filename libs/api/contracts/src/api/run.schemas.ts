@@ -9,6 +9,12 @@ export type RunStatus = z.infer<typeof runStatusSchema>;
 export const itemStatusSchema = z.enum(['pending', 'done', 'skipped', 'held', 'failed']);
 export type ItemStatus = z.infer<typeof itemStatusSchema>;
 
+export const runWarningSchema = z.object({
+  message: z.string(),
+  count: z.int().nullable().describe('Of files; null if it is about the run'),
+});
+export type RunWarning = z.infer<typeof runWarningSchema>;
+
 export const runSchema = z.object({
   id: idSchema,
   project_id: idSchema,
@@ -28,14 +34,7 @@ export const runSchema = z.object({
   reasons: z
     .array(z.object({ status: itemStatusSchema, code: z.string(), count: z.int() }))
     .describe('Why items were skipped, held or failed'),
-  warnings: z
-    .array(
-      z.object({
-        message: z.string(),
-        count: z.int().nullable().describe('Of files; null if it is about the run'),
-      }),
-    )
-    .describe('Filled in once the run has ended'),
+  warnings: z.array(runWarningSchema).describe('Filled in once the run has ended'),
   created: timeSchema,
   finished: timeSchema.nullable(),
 });

@@ -1,5 +1,5 @@
 // Keeps the list of each series zip's members, and DICOMweb's index of it, in step with the zip's newest version.
-import { anyOf, rowsOf, type Queries } from '@larmor/db';
+import { anyOf, json, rowsOf, type Queries } from '@larmor/db';
 import { sql } from 'kysely';
 import { isDeepStrictEqual } from 'node:util';
 import { seriesIn, STORAGE_CLASS_ROOT, type Instance } from '../read/instance-lookups';
@@ -49,7 +49,7 @@ async function insertInstances(tx: Queries, rows: NewInstance[]): Promise<void> 
   await sql`
       INSERT INTO instance ("fileId", "offset", size, crc, number, "seriesOrdinal", "sopKey", "contentHash", uid, "sopClass", "classUnderRoot", name, "nameAfterUid")
       SELECT "fileId", "offset", size, crc, number, "seriesOrdinal", "sopKey", "contentHash", packed_uid(uid), "sopClass", "classUnderRoot", name, "nameAfterUid"
-      FROM json_to_recordset(${JSON.stringify(rows)}) AS given(
+      FROM json_to_recordset(${json(rows)}) AS given(
         "fileId" uuid, "offset" bigint, size bigint, crc bigint, number integer, "seriesOrdinal" integer,
         "sopKey" uuid, "contentHash" uuid, uid text, "sopClass" text, "classUnderRoot" text, name text, "nameAfterUid" text)`.execute(
     tx,

@@ -57,8 +57,8 @@ export interface OpenedGzip {
 type TarListing = Pick<TarEntry, 'type' | 'path' | 'size' | 'modified' | 'offset'>;
 
 const TAR_BLOCK_BYTES = 512;
-/** The listing is held in memory, and a long name compresses to nothing. */
-const LONGEST_PATH = 4096;
+/** The listing is held in memory, and a long path compresses to nothing, so one counts as several members. */
+const [USUAL_PATH, LONGEST_PATH] = [512, 4096];
 
 /** The message is a clause, and holds no member's name. */
 class Unsupported extends TarError {}
@@ -120,7 +120,7 @@ export async function gunzipHead(source: ByteSource, length: number): Promise<Bu
   return head.subarray(0, length);
 }
 
-async function* gunzip(source: ByteSource, allowance?: Allowance): AsyncGenerator<Buffer> {
+export async function* gunzip(source: ByteSource, allowance?: Allowance): AsyncGenerator<Buffer> {
   for await (const chunk of through(readChunks(source), createGunzip({ chunkSize: 2 ** 17 }))) {
     allowance?.spend(chunk.length);
     yield chunk;
@@ -165,7 +165,7 @@ async function listTar(
   }
   for await (const entry of readTar(Readable.from(counted(), { objectMode: false }), 0)) {
     const { type, path, size, modified, offset } = entry;
-    allowance.spend(0, 1);
+    allowance.spend(0, 1 + Math.floor(path.length / USUAL_PATH));
     if (path.length > LONGEST_PATH)
       throw new Unsupported(`the path of a member is longer than ${LONGEST_PATH} characters`);
     end = offset + (type === 'directory' ? 0 : size);

@@ -147,7 +147,7 @@ it('repacks a tar that holds DICOM at any depth as a zip', async () => {
   const inner = gzipSync(await zip({ a: gzipSync(image(2)) }));
   const bytes = await tar({ 'MARKER/IM1.gz': gzipSync(image(1)), 'inner.zip.gz': inner });
   const { name, names, output, warnings } = await rewrite({}, bytes, { sourceName: 'visit.tar' });
-  expect([name, ...names]).toEqual(['visit.zip', '1.1.MR.dcm', 'inner.zip']);
+  expect([name, ...names]).toEqual(['visit.tar.zip', '1.1.MR.dcm', 'inner.zip']);
   expect(warnings).toEqual(['A tar was repacked as a zip.']);
   expect([output.includes('MARKER'), output.includes('1.2.MR.dcm')]).toEqual([false, true]);
 });

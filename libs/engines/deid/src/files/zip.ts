@@ -142,7 +142,8 @@ export async function deidentifyArchive(
   return {
     outcome: 'written',
     kind: 'zip',
-    name: format === 'tar' ? `${name.replace(/\.(zip|tar|tgz|tar\.gz)$/i, '')}.zip` : name,
+    // The suffix is added and not replaced, so that a.tar never takes the place of a.zip.
+    name: format === 'tar' && !/\.zip$/i.test(name) ? `${name}.zip` : name,
     namedByProfile: named !== undefined,
     chunks,
     dataSet,
