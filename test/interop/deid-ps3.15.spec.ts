@@ -15,6 +15,7 @@ const COLUMNS = {
   'retain-full-dates': 'rtnLongFullDatesOpt',
   'retain-modified-dates': 'rtnLongModifDatesOpt',
   'clean-descriptors': 'cleanDescOpt',
+  'clean-structured-content': 'cleanStructContOpt',
   'retain-safe-private': 'rtnSafePrivOpt',
 };
 
@@ -69,10 +70,12 @@ it('lets no marker survive basic, takes an action that the table allows, and kee
   }
 
   const wrong = [];
-  eachPlanted(after, ({ basicProfile, vr }, old, now, where) => {
+  eachPlanted(after, ({ basicProfile, keyword, vr }, old, now, where) => {
     // Z allows a dummy as well as an empty value (PS3.15 E.1.1).
     const taken = now === undefined ? /X/ : now === '' || now === 0 ? /Z/ : /[DUZ]/;
-    if (!taken.test(basicProfile) || (vr !== 'SQ' && now === old)) wrong.push(where);
+    // The table keeps a dummy for the committee's name, which is valid only beside its approval number.
+    const allowed = keyword === 'ClinicalTrialProtocolEthicsCommitteeApprovalNumber' ? 'Z' : basicProfile;
+    if (!taken.test(allowed) || (vr !== 'SQ' && now === old)) wrong.push(where);
   });
   expect(wrong).toEqual([]);
 });

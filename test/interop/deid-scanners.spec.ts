@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { filesIn } from '../support/files';
 import { scratchFolder } from '../support/scratch';
+import { newErrors } from './deid-support/dciodvfy';
 import { DATA, deidRun, execute, python, scannerSample } from './deid-support/outside';
 
 const SOURCE = join(DATA, 'scanners');
@@ -21,26 +22,8 @@ beforeAll(async () => {
   }
 });
 
-/** Each file's errors, without the values that they quote. */
-async function validate(folder, paths) {
-  const errors = {};
-  for (const path of paths) {
-    const { stderr, code } = await execute('dciodvfy', [join(folder, path)]).catch((error) => error);
-    if (typeof code === 'string') throw new Error(`dciodvfy cannot be run: ${code}`);
-    errors[path] = (stderr.match(/^Error.*/gm) ?? []).map((line) => line.replace(/= <.*?>/g, ''));
-  }
-  return errors;
-}
-
 it('adds no dciodvfy error under either built-in profile', async () => {
-  const paths = scannerSample();
-  const [before, ...afters] = await Promise.all(
-    [SOURCE, outputs.basic, outputs.research].map((folder) => validate(folder, paths)),
-  );
-  const added = afters.flatMap((after) =>
-    paths.flatMap((path) => after[path].filter((error) => !before[path].includes(error))),
-  );
-  expect([...new Set(added)]).toEqual([]);
+  expect(await newErrors(SOURCE, Object.values(outputs), scannerSample())).toEqual({});
 });
 
 it("leaves none of the source's names, IDs, dates or UIDs in any header", async () => {

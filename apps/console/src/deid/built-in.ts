@@ -1,5 +1,5 @@
 export const BUILT_IN_PROFILES = [
-  { value: 'research', label: 'research: keeps descriptions, shifted dates, age and sex' },
+  { value: 'research', label: 'research: keeps descriptions, reports, shifted dates, age and sex' },
   { value: 'basic', label: 'basic: the PS3.15 basic profile' },
 ];
 

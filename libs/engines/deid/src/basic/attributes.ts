@@ -11,7 +11,7 @@ import * as origin from './origin-attributes';
  * them is taken: X/Z is `empty`, Z/D is `dummy`, X/D and X/Z/D are `dummyIfRequired`, and X/Z/U* is `enter`.
  */
 type Default = 'remove' | 'empty' | 'dummy' | 'dummyIfRequired' | 'newUid' | 'enter';
-export type Treatment = Default | 'keep' | 'clean' | 'shift' | 'pseudonym';
+export type Treatment = Default | 'keep' | 'clean' | 'shift' | 'pseudonym' | 'capAge';
 
 /** Keywords, separated by white space. */
 export type Attributes = Partial<Record<Default, string>>;
@@ -35,6 +35,10 @@ const FREE_TEXT: Attributes = {
   empty: 'DocumentTitle ContentDescription',
   dummy: 'TextValue UnformattedTextValue',
 };
+const STRUCTURED_CONTENT: Attributes = {
+  empty: 'AcquisitionContextSequence SpecimenPreparationSequence',
+  dummy: 'ContentSequence',
+};
 
 /** The first option of a relief that the profile has wins. */
 const FAMILIES: [Attributes, Relief][] = [
@@ -44,6 +48,7 @@ const FAMILIES: [Attributes, Relief][] = [
   [DEVICE_DATES, { ...DATE_RELIEF, 'retain-device-identity': 'keep' }],
   [text.DESCRIPTIONS, { 'clean-descriptors': 'clean' }],
   [FREE_TEXT, { 'clean-descriptors': 'clean' }],
+  [STRUCTURED_CONTENT, { 'clean-structured-content': 'clean' }],
   [text.PATIENT_CHARACTERISTICS, { 'retain-patient-characteristics': 'keep' }],
   [text.PATIENT_NOTES, { 'retain-patient-characteristics': 'clean' }],
   [text.PATIENT_DESCRIPTIONS, { 'retain-patient-characteristics': 'clean', 'clean-descriptors': 'clean' }],
@@ -61,6 +66,14 @@ const CLASS_UID =
 
 export function listedTags(): number[] {
   return [...new Treatments(new Set()).listed.keys()];
+}
+
+const byOption = new Map<BasicOption | undefined, Treatments>();
+
+/** The profile with one option, or with none. */
+export function treatmentsWith(option?: BasicOption): Treatments {
+  if (!byOption.has(option)) byOption.set(option, new Treatments(new Set(option && [option])));
+  return byOption.get(option)!;
 }
 
 export class Treatments {

@@ -106,7 +106,7 @@ it('keeps subjects apart, by the salt or else the secret', async () => {
 });
 
 it('says what was done', async () => {
-  const { json } = await run(withOptions('retain-uids'), { ...PATIENT, DeidentificationMethod: 'earlier' });
+  const { json } = await run(withOptions('retain-uids'), PATIENT);
   expect(json).toMatchObject({
     SOPInstanceUID: '1.2.3.4.5.6',
     PatientName: json.PatientID,

@@ -3,6 +3,7 @@ import {
   describeTag,
   isPlainAscii,
   isPrivate,
+  isPrivateCreator,
   traitsOf,
   type DataElement,
   type DataSet,
@@ -16,10 +17,12 @@ import { PATIENT_ID, PATIENT_NAME } from '../dicom/identifiers';
 import { cappedAge } from '../dicom/patient-age';
 import { ValueError } from '../errors';
 import type { BasicOption, Settings } from '../profile/profile';
-import { Treatments, type Treatment } from './attributes';
+import { Treatments, treatmentsWith, type Treatment } from './attributes';
 import { writeDummy } from './dummies';
 import { cleanText } from './clean-text';
 import { treatPrivate } from './safe-private';
+import { describesOverlay, requiredTreatment } from './required-attributes';
+import { StructuredContent } from './structured-content';
 
 /** How unlisted text is treated inside a sequence: left alone, cleaned, or replaced by a dummy. */
 export type Mode = 'plain' | 'clean' | 'scrub';
@@ -27,7 +30,7 @@ export type Mode = 'plain' | 'clean' | 'scrub';
 export type Fate = Mode | 'remove' | 'empty' | 'dummyContent';
 
 const CONTENT_SEQUENCE = 0x0040a730;
-const REFERENCED_STUDY_SEQUENCE = 0x00081110;
+const KEY_OBJECT_SELECTION = '1.2.840.10008.5.1.4.1.1.88.59';
 /** CR, CT, MR and secondary capture images, in which every X/D attribute of the top level is optional. */
 const CLASSIC_IMAGE = /^1\.2\.840\.10008\.5\.1\.4\.1\.1\.[1247]$/;
 /** Well-known frames of reference, colour palettes and UTC (PS3.6 annex A). */
@@ -47,10 +50,12 @@ const OUTCOMES: Record<Treatment, string> = {
   clean: 'cleaned',
   shift: 'date shifted',
   pseudonym: 'pseudonym',
+  capAge: 'age over 89',
 };
 
 export class Baseline {
   private readonly treatments: Treatments;
+  private readonly content: StructuredContent;
   private readonly newUids = new Map<string, Buffer>();
 
   constructor(
@@ -58,6 +63,7 @@ export class Baseline {
     private readonly settings: Settings,
   ) {
     this.treatments = new Treatments(options);
+    this.content = new StructuredContent(options);
   }
 
   apply(owner: DataSet, element: DataElement, mode: Mode, context: FileContext): Fate {
@@ -68,7 +74,7 @@ export class Baseline {
     if (treatment === 'remove') return 'remove';
     if ((element.items ?? element).length === 0 && treatment !== 'pseudonym') return mode;
     if (treatment === 'empty') return 'empty';
-    if (element.items) return fateOfSequence(element, treatment, mode);
+    if (element.items) return fateOfSequence(element, treatment, mode, context);
     if (treatment === 'newUid' && element.vr === 'UI' && element.length <= LONGEST_UID)
       return this.changeUid(owner, element, context) ? mode : 'empty';
     return this.change(owner, element, treatment, context) ? mode : 'empty';
@@ -82,6 +88,17 @@ export class Baseline {
     if (treatment === 'keep') return 'clean';
     giveReason(context, element, `basic: ${OUTCOMES[treatment]}`);
     return this.change(owner, element, treatment, context) ? 'clean' : 'empty';
+  }
+
+  /** For an element that fields named and left in place. `original` is the value that it had. */
+  noteNamed(owner: DataSet, element: DataElement, original: Buffer | undefined, context: FileContext): void {
+    const { tag, vr, replacement } = element;
+    if (context.settled.has(owner.parent ? owner.sequence!.tag : tag) || isPrivateCreator(tag)) return;
+    if (!element.items && replacement && !original?.equals(replacement)) return;
+    const treatment = isPrivate(tag)
+      ? 'remove'
+      : (this.content.treatmentOf(owner, tag, false) ?? this.treatments.of(tag, vr));
+    context.exceptions.noteKept(owner, element, treatment);
   }
 
   /** Most of a file's UIDs are those of the file before it, and working one out is slow. */
@@ -106,11 +123,12 @@ export class Baseline {
     context: FileContext,
   ): Treatment | undefined {
     if (tag === PATIENT_ID || tag === PATIENT_NAME) return 'pseudonym';
-    const treatment = this.treatments.of(tag, vr);
+    if (describesOverlay(owner, tag)) return 'remove';
+    const treatment = this.content.treatmentOf(owner, tag, mode === 'scrub') ?? this.treatments.of(tag, vr);
     if (treatment === 'dummyIfRequired' && !owner.parent && CLASSIC_IMAGE.test(context.sopClass))
       return 'remove';
-    // At the top level it is optional but may not be empty (PS3.3 C.7.2.1).
-    if (treatment === 'empty' && tag === REFERENCED_STUDY_SEQUENCE && !owner.parent) return 'remove';
+    if (treatment === 'remove' || treatment === 'empty')
+      return requiredTreatment(owner, tag, context.sopClass) ?? treatment;
     if (treatment || mode === 'plain') return treatment;
     const { localized, kind } = traitsOf(vr);
     if (mode === 'clean') return localized ? 'clean' : undefined;
@@ -137,9 +155,13 @@ export class Baseline {
       if (after.join('\\') !== before.join('\\')) owner.setValues(element, after);
       return true;
     }
-    context.warnings.add(`${describeTag(tag)} was emptied, because its value is not valid.`);
-
-    return false;
+    const needsValue =
+      (requiredTreatment(owner, tag, context.sopClass) ?? treatmentsWith().of(tag, vr)) === 'dummy';
+    const outcome = needsValue && isText && vr !== 'UI' ? 'given a dummy' : 'emptied';
+    context.warnings.add(`${describeTag(tag)} was ${outcome}, because its value is not valid.`);
+    if (outcome === 'emptied') return false;
+    writeDummy(owner, element);
+    return true;
   }
 
   private newValues(
@@ -150,6 +172,7 @@ export class Baseline {
     context: FileContext,
   ): (string | undefined)[] {
     const { salt } = this.settings;
+    if (treatment === 'capAge') return [this.content.ageCap(owner)];
     if (treatment === 'pseudonym') {
       const isThePatient =
         tag === PATIENT_NAME ||
@@ -174,10 +197,11 @@ export class Baseline {
     return studyCode ?? keys.pseudonym(this.settings.salt, patient);
   }
 
-  private shift(value: string, vr: Vr, { keys, patient }: FileContext): string | undefined {
+  private shift(value: string, vr: Vr, { keys, patient, exceptions }: FileContext): string | undefined {
     const draw = keys.fraction(this.settings.salt, 'date shift', patient);
     const days =
       this.settings.dateIncrement ?? -(LEAST_SHIFT_DAYS + draw * (MOST_SHIFT_DAYS - LEAST_SHIFT_DAYS));
+    if (Math.floor(days) === 0) exceptions.noteUnshifted();
     const date = readDicomDate(value, vr);
     try {
       return date && rewriteDate(date, date.time + Math.floor(days) * DAY_MS);
@@ -188,9 +212,10 @@ export class Baseline {
   }
 }
 
-function fateOfSequence({ tag }: DataElement, treatment: Treatment, mode: Mode): Fate {
+function fateOfSequence({ tag }: DataElement, treatment: Treatment, mode: Mode, context: FileContext): Fate {
   if (treatment === 'keep' || treatment === 'enter') return mode;
   if (treatment === 'clean') return mode === 'scrub' ? mode : 'clean';
   if (treatment !== 'dummy' && treatment !== 'dummyIfRequired') return 'empty';
-  return tag === CONTENT_SEQUENCE ? 'dummyContent' : 'scrub';
+  // A key object selection is invalid without its references, and has little else.
+  return tag === CONTENT_SEQUENCE && context.sopClass !== KEY_OBJECT_SELECTION ? 'dummyContent' : 'scrub';
 }

@@ -41,15 +41,15 @@ export const IDENTITY: Attributes = {
     ScheduledProcedureStepID ServiceEpisodeID SlideIdentifier SpecimenAccessionNumber StudyIDIssuer
     TelephoneNumberTrial TextComments TextString TopicAuthor TopicKeywords TopicSubject TopicTitle
     VerbalSourceIdentifierCodeSequenceTrial VerbalSourceTrial`,
-  empty: `AccessionNumber AcquisitionContextSequence BarcodeValue ClinicalTrialProtocolName
+  empty: `AccessionNumber BarcodeValue ClinicalTrialProtocolName
     ClinicalTrialTimePointID ConsultingPhysicianName DeviceAlternateIdentifier
     FillerOrderNumberImagingServiceRequest IssuerOfTheContainerIdentifierSequence
     IssuerOfTheSpecimenIdentifierSequence PatientBirthDate PatientName
     PlacerOrderNumberImagingServiceRequest ROIInterpreter RTAccessoryDeviceSlotID RTAccessoryHolderSlotID
-    ReferringPhysicianName ReviewerName SpecimenPreparationSequence StudyID
+    ReferringPhysicianName ReviewerName StudyID
     VerifyingObserverIdentificationCodeSequence`,
   dummy: `CertificateOfSigner ClinicalTrialProtocolID ClinicalTrialSponsorName ClinicalTrialSubjectID
-    ClinicalTrialSubjectReadingID ContainerIdentifier ContentCreatorName ContentSequence
+    ClinicalTrialSubjectReadingID ContainerIdentifier ContentCreatorName
     EncapsulatedDocument FlowIdentifier FlowIdentifierSequence GraphicAnnotationSequence PatientID
     PersonIdentificationCodeSequence PersonName SelectorOBValue SelectorPNValue SelectorUNValue
     SelectorURValue SourceIdentifier SpecimenIdentifier VerifyingObserverName VerifyingObserverSequence

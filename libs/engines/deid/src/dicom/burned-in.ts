@@ -16,13 +16,17 @@ export function checkBurnedIn(
   released: boolean,
   context: FileContext,
 ): void {
-  if (section.burnedIn === 'keep') return;
+  const annotation = dataSet.text(0x00280301)?.toUpperCase();
+  if (section.burnedIn === 'keep') {
+    if (annotation === 'YES')
+      context.exceptions.identityShown = 'BurnedInAnnotation is YES and the pixels are kept';
+    return;
+  }
   // In any other class of object, the built-in profiles replace the document, so nothing is left to review.
   const isDocument =
     DOCUMENT_CLASS.test(context.sopClass) ||
     (dataSet.get(ENCAPSULATED_DOCUMENT) !== undefined &&
       (!section.basic || dataSet.text('Modality') === 'DOC'));
-  const annotation = dataSet.text(0x00280301)?.toUpperCase();
 
   if (released) {
     if (isDocument) context.settled.add(ENCAPSULATED_DOCUMENT).add(ENCAPSULATED_DOCUMENT_LENGTH);

@@ -10,7 +10,8 @@ import {
 import { hashUid } from '../actions/hash';
 import type { Keys } from '../actions/keys';
 import { Baseline } from '../basic/baseline';
-import { declareMethod } from '../basic/declaration';
+import { Declaration, hasEarlierRecord } from '../basic/declaration';
+import { Exceptions } from '../basic/exceptions';
 import { DeidError } from '../errors';
 import type { DicomSection } from '../profile/profile';
 import { checkBurnedIn } from './burned-in';
@@ -64,8 +65,12 @@ export class DicomRules {
     const transferSyntax = meta.text(META_SYNTAX);
 
     this.applySettings(dataSet, context);
+    const declaration = this.section.basic && new Declaration(dataSet, this.section.basic, context);
+    declaration?.write();
     new Walk(this.section, this.fields, this.baseline, context).run(file);
     this.nameSubject(dataSet, context);
+    if (context.exceptions.any)
+      declaration?.write((tag) => this.fields.naming(tag).some(({ action }) => action.kind !== 'keep'));
     if (dataSet.elements.length === 0) throw new DeidError('The profile removes every element of this file.');
     this.alignMeta(file, instanceUid, transferSyntax, context);
     for (const part of [meta, dataSet]) if (part.needsTranscoding) fitCharacterSet(part);
@@ -75,7 +80,10 @@ export class DicomRules {
 
   private survey({ meta, dataSet }: DicomFile, { studyCode, person, reasons }: Application): FileContext {
     // Several options clean text, and they need the identifiers from every depth.
-    const identifiers = new Identifiers(dataSet, (this.section.basic?.size ?? 0) > 0);
+    const identifiers = new Identifiers(
+      dataSet,
+      (this.section.basic?.size ?? 0) > 0 || (!!this.baseline && hasEarlierRecord(dataSet)),
+    );
     const name = identifiers.get(PATIENT_NAME)?.replace(/[\^=\s]+$/, '');
     // With neither ID nor name, only the study tells one patient from another.
     const unlabelled = (): string =>
@@ -97,6 +105,7 @@ export class DicomRules {
       identifiers,
       lookUp: (keyword) => originals.get(keyword) ?? '',
       settled: new Set(),
+      exceptions: new Exceptions(),
       warnings,
       reasons,
     };
@@ -114,7 +123,6 @@ export class DicomRules {
         'PatientAge was not computed, because the birth date or study date is missing or invalid.',
       );
     }
-    if (basic) declareMethod(dataSet, basic, context);
   }
 
   /** PatientID becomes the study code or the pseudonym, even where the source has none, unless a field names it. */

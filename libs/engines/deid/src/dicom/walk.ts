@@ -107,7 +107,13 @@ export class Walk {
       present: !visit.absent?.has(element),
       mayInsert: !dataSet.parent || !this.fields.recursive,
     };
+    const original = this.baseline && element.bytes;
     const stays = applyFields(dataSet, element, own, state, this.context);
+    if (stays && this.baseline) {
+      this.baseline.noteNamed(dataSet, element, original, this.context);
+      if (element.length > 0 && own.some(({ field }) => field.action.kind.startsWith('increment')))
+        this.context.exceptions.dates ??= 'shifted';
+    }
     found.named = true;
     found.keptByPath ||= stays && own.some(({ depth }) => depth > 0);
     if (stays && element.items) this.descend(element, cursors, visit, 'plain');
@@ -127,7 +133,7 @@ export class Walk {
     }
     if (fate === 'remove') return false;
     if (fate === 'empty') dataSet.setBytes(element, NO_BYTES);
-    if (fate === 'dummyContent') writeDummyContent(dataSet, element, this.context.warnings);
+    if (fate === 'dummyContent') writeDummyContent(dataSet, element, this.context);
     return (isNamedInside && element.items !== undefined) || !this.isUndefined(dataSet, element);
   }
 

@@ -93,6 +93,7 @@ export interface Section {
 
 export const BASIC_OPTIONS = [
   'clean-descriptors',
+  'clean-structured-content',
   'retain-full-dates',
   'retain-modified-dates',
   'retain-patient-characteristics',
@@ -108,6 +109,7 @@ export const BUILT_IN_PROFILES = {
   basic: [],
   research: [
     'clean-descriptors',
+    'clean-structured-content',
     'retain-modified-dates',
     'retain-patient-characteristics',
     'retain-safe-private',
