@@ -51,7 +51,10 @@ const NAMED = '(?:name|id|identifier|identification|number|no|initials|code)';
 const MEANINGS: [Topic, RegExp][] = [
   ['device', /\bserial (?:number|no|id)\b|\bserial$|\bae ?title\b|\bhost ?name\b|\budi\b/],
   ['device', new RegExp(`\\b(?:device|scanner|system|equipment|(?:work)?station) ${NAMED}$|^station$`)],
-  ['institution', new RegExp(`^(?!.*\\brole\\b).*\\b(?:${PLACES})(?: ${NAMED}| address)?$|^site ${NAMED}$`)],
+  [
+    'institution',
+    new RegExp(`^(?!.*\\b(?:role|per)\\b).*\\b(?:${PLACES})(?: ${NAMED}| address)?$|^site ${NAMED}$`),
+  ],
   [
     'identity',
     new RegExp(
