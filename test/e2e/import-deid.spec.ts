@@ -103,7 +103,8 @@ describe("the project's profile", () => {
     const project = await site.newProject({ profile: 'extends: basic' });
     const member = await site.asNewUser(project.id, 'read-write');
     const [clean, released, rejected] = [newMarker(), newMarker(), newMarker()];
-    const burned = (number, PatientName) => instance({ number, PatientName, BurnedInAnnotation: 'YES' });
+    const burned = (number, PatientName) =>
+      instance({ patient: number, PatientName, BurnedInAnnotation: 'YES' });
     const run = await member.json(
       ...project.importArgs(
         { a: instance({ PatientName: clean }), b: burned(2, released), c: burned(3, rejected) },

@@ -31,3 +31,18 @@ export function scans(seriesCount, instances, elements = {}) {
   }
   return files;
 }
+
+/** Two people with one PatientID, as elements for `instance`. */
+export const NORTH = {
+  PatientName: 'Quillfeather^Ottoline',
+  IssuerOfPatientID: 'NORTH',
+  PatientBirthDate: '19610423',
+  PatientSex: 'F',
+};
+export const SOUTH = {
+  study: 2,
+  PatientName: 'Marrowby^Casimir',
+  IssuerOfPatientID: 'SOUTH',
+  PatientBirthDate: '19881102',
+  PatientSex: 'M',
+};

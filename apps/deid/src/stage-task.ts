@@ -1,6 +1,6 @@
 import type { ImportOptions } from '@larmor/contracts';
 import type { ItemUpdate } from '@larmor/imports';
-import type { StagedPlacement, UnitFile } from '@larmor/intake';
+import type { Answers, Sighting, StagedPlacement, UnitFile } from '@larmor/intake';
 import type { DeidProfileRow } from '@larmor/profiles';
 import type { BlobInfo } from '@larmor/storage';
 import type { StoragePlace } from '@larmor/storages';
@@ -13,6 +13,9 @@ export interface RawItem extends UnitFile {
 }
 
 export interface StageTask {
+  projectId: string;
+  /** Who its patients are, as far as an earlier try has shown. */
+  answers: Answers;
   options: ImportOptions;
   profile: DeidProfileRow | null;
   vouchedBy?: string;
@@ -25,4 +28,6 @@ export interface StageResult {
   files: { id: string; blob: BlobInfo; placement: StagedPlacement }[];
   /** One for each item of the task. */
   updates: ItemUpdate[];
+  /** By the id of the item. */
+  sightings: Map<number, Sighting[]>;
 }

@@ -1,9 +1,10 @@
 import { findUsers } from '@larmor/accounts';
 import { groupBy } from '@larmor/concurrency';
-import { SiteConfig } from '@larmor/config';
+import { SiteConfig, SiteSecret } from '@larmor/config';
 import type { ImportOptions } from '@larmor/contracts';
 import { Database } from '@larmor/db';
-import { rawPartsOf, recordStaged, type RawPart } from '@larmor/imports';
+import { lockRawParts, rawPartsOf, recordStaged, type RawPart } from '@larmor/imports';
+import type { Answers } from '@larmor/intake';
 import { findProfile } from '@larmor/profiles';
 import { getRun } from '@larmor/runs';
 import { BlobStore } from '@larmor/storage';
@@ -11,6 +12,7 @@ import { storagePlaceOf } from '@larmor/storages';
 import { recordFiles } from '@larmor/telemetry';
 import { ThreadPool } from '@larmor/threads';
 import { Injectable, type OnModuleDestroy } from '@nestjs/common';
+import { checkPeople } from './check-people';
 import type { RawItem, StageResult, StageTask } from './stage-task';
 
 @Injectable()
@@ -20,12 +22,13 @@ export class StageService implements OnModuleDestroy {
   constructor(
     private readonly db: Database,
     private readonly blobs: BlobStore,
+    private readonly secret: SiteSecret,
     config: SiteConfig,
   ) {
     this.pool = new ThreadPool('stage', config);
   }
 
-  async stageUnits(runId: string, unitIds: string[]): Promise<void> {
+  async stageUnits(runId: string, unitIds: string[], answers: Answers = {}): Promise<void> {
     // Read before the run, so that items which were just accepted meet the profile that they were accepted under.
     const parts = await rawPartsOf(this.db, unitIds);
     const run = await getRun(this.db, runId);
@@ -36,6 +39,8 @@ export class StageService implements OnModuleDestroy {
     const options = run.options as ImportOptions;
     const [voucher] = options.vouch ? await findUsers(this.db, [run.ownerId]) : [];
     const result = await this.pool.run({
+      projectId: run.projectId,
+      answers,
       options,
       profile,
       vouchedBy: voucher?.name,
@@ -43,10 +48,14 @@ export class StageService implements OnModuleDestroy {
       units,
     });
 
-    if (await this.db.inTransaction((tx) => recordStaged(tx, run, parts, result)))
-      return recordFiles('staged', units.flat());
+    const again = await this.db.inTransaction(async (tx): Promise<Answers | void> => {
+      if (!(await lockRawParts(tx, run, parts))) return answers;
+      const checked = await checkPeople(tx, run, this.secret, result, answers);
+      return 'answers' in checked ? checked.answers : recordStaged(tx, run, parts, { ...result, ...checked });
+    });
+    if (!again) return recordFiles('staged', units.flat());
     for (const { blob } of result.files) await this.blobs.delete(blob.key);
-    await this.stageUnits(runId, unitIds);
+    await this.stageUnits(runId, unitIds, again);
   }
 
   onModuleDestroy(): Promise<void> {

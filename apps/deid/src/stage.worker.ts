@@ -1,5 +1,13 @@
 import { inOrder } from '@larmor/concurrency';
-import { ImportRules, stageUnit, type Sink, type StageSettings } from '@larmor/intake';
+import {
+  ImportRules,
+  SightingLog,
+  SightingReader,
+  stageUnit,
+  type Sink,
+  type StageSettings,
+  type UnitFile,
+} from '@larmor/intake';
 import { deidentifierFor } from '@larmor/profiles';
 import { newBlobKey, type BlobInfo, type BlobStore, type Content } from '@larmor/storage';
 import { isLastingFault, openPlace } from '@larmor/storages';
@@ -11,17 +19,18 @@ import type { RawItem, StageResult, StageTask } from './stage-task';
 /** Making a small blob durable is nearly all waiting. */
 const UNITS_AT_ONCE = { files: 16, bytes: 32 * 1024 * 1024 };
 
-export default async function stage({
-  options,
-  profile,
-  vouchedBy,
-  place,
-  units,
-}: StageTask): Promise<StageResult> {
+type UnitResult = Omit<StageResult, 'sightings'>;
+
+export default async function stage(task: StageTask): Promise<StageResult> {
+  const { projectId, answers, options, profile, vouchedBy, place, units } = task;
   const { blobs, secret } = await threadContext();
+  const deidentifier = profile ? deidentifierFor(profile, secret) : undefined;
+  const reader = new SightingReader((...parts) => secret.keyedHash(projectId, ...parts), deidentifier);
+  const log = new SightingLog<UnitFile>(reader, answers);
   const settings: StageSettings = {
     rules: new ImportRules(options.rules),
-    deidentifier: profile ? deidentifierFor(profile, secret) : undefined,
+    deidentifier,
+    whoIs: log.whoIs,
     containerId: options.container_id,
     vouchedBy,
     arrivesDeidentified: Boolean(options.local_deid),
@@ -29,21 +38,22 @@ export default async function stage({
   };
   const raw = rawUnits(units, blobs, place && (await openPlace(place, secret)));
   const staged = inOrder(raw, UNITS_AT_ONCE, async ({ items, read }) => {
-    const result: StageResult = { files: [], updates: [] };
+    const result: UnitResult = { files: [], updates: [] };
     await stageUnit(items, { read, sink: sinkInto(result, options.dry_run ? undefined : blobs), settings });
     return [items, result] as const;
   });
-  const results = new Map<RawItem[], StageResult>();
+  const results = new Map<RawItem[], UnitResult>();
   for await (const [items, result] of staged) results.set(items, result);
   const inTaskOrder = units.flatMap((items) => results.get(items) ?? []);
   return {
     files: inTaskOrder.flatMap(({ files }) => files),
     updates: inTaskOrder.flatMap(({ updates }) => updates),
+    sightings: new Map(units.flat().map((item) => [item.id, [...(log.seen.get(item) ?? [])]])),
   };
 }
 
 /** A dry run has no store: it does all the work but keeps no bytes. */
-function sinkInto({ files, updates }: StageResult, blobs?: BlobStore): Sink<RawItem, BlobInfo> {
+function sinkInto({ files, updates }: UnitResult, blobs?: BlobStore): Sink<RawItem, BlobInfo> {
   return {
     write: (content) => (blobs ? blobs.put(newBlobKey(), content) : measure(content)),
     discard: async ({ key }) => blobs?.delete(key),

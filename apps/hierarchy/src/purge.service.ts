@@ -5,6 +5,7 @@ import { Database, type Queries } from '@larmor/db';
 import { abandonExport, scrubFilesFromExports } from '@larmor/exports';
 import { eraseDeleted, eraseSubjects, findContainers, type ContainerRow } from '@larmor/hierarchy';
 import {
+  forgetPeople,
   importsWithHeldItems,
   scrubFilesFromImports,
   scrubSubjectsFromImports,
@@ -88,9 +89,14 @@ async function erase(tx: Queries, { projectIds, subjects, traces }: Target): Pro
     projectIds,
     subjects?.map(({ id }) => id),
   );
-  const { fileIds, ...erased } = await (subjects
+  const {
+    fileIds,
+    subjects: erasedSubjects,
+    ...erased
+  } = await (subjects
     ? eraseSubjects(tx, projectIds, subjects)
     : eraseDeleted(tx, projectIds, await unfinishedRuns(tx, projectIds)));
+  await forgetPeople(tx, erasedSubjects);
   const exports = await scrubFilesFromExports(tx, projectIds, fileIds);
   await scrubFilesFromImports(tx, projectIds, fileIds);
   return {

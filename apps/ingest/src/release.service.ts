@@ -6,6 +6,7 @@ import {
   countUploads,
   hasPendingImportItems,
   isolateHeldItems,
+  releaseSightings,
   releaseStagedFiles,
   releaseUploads,
   stopIfTooManyFailed,
@@ -41,6 +42,7 @@ export class ReleaseService {
     await releaseStagedFiles(db, blobs, runId);
     if (!settled && !run.finishedAt) return void (await touchRun(db, runId));
 
+    await releaseSightings(db, runId);
     if ((await countUploads(db, runId)).stored === 0) await blobs.deletePrefix(incomingPrefix(runId));
     if (!(await db.inTransaction(async (tx) => completeImportIfSettled(tx, await lockRun(tx, runId)))))
       return;

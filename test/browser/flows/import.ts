@@ -1,7 +1,7 @@
 import { folderUrl } from '@larmor/external-storage';
 import { join } from 'node:path';
 import { folderOf } from '../../support/files';
-import { instance, scans } from '../../support/scans';
+import { instance, NORTH, scans, SOUTH } from '../../support/scans';
 import { HASHING_PROFILE, sorted } from '../../support/site';
 
 export function importFlows(ui) {
@@ -74,6 +74,19 @@ export function importFlows(ui) {
     await ui.confirm('Reject');
     await ui.see('held, and then rejected');
     expect(await project.paths('subject')).toEqual(['b']);
+  });
+
+  it('asks who a newcomer under a known patient ID is', async () => {
+    const project = await ui.site.newProject({ profile: 'extends: research' });
+    const { id } = await project.seed({ north: instance(NORTH), south: instance(SOUTH) });
+    await ui.open(`/imports/${id}`);
+    await ui.see('may be another person');
+    await ui.review('possibly another person');
+    await ui.press('Another person', ui.row('south'));
+    await ui.review('another person');
+    await ui.confirm('Another person');
+    await ui.see('Done', ui.row('south'));
+    expect(await project.paths('subject')).toHaveLength(2);
   });
 
   it('resolves a conflict by storing a new version', async () => {

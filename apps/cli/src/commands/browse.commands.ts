@@ -1,6 +1,13 @@
 import type { Command } from 'commander';
 import { examples, lazyActions } from './declare';
-import { addProfileOptions, LOCAL_PROFILE, removalCommand, YES_OPTION } from './options';
+import {
+  addPersonOptions,
+  addProfileOptions,
+  LOCALLY_DOUBTED,
+  LOCAL_PROFILE,
+  removalCommand,
+  YES_OPTION,
+} from './options';
 import { collect, wholeNumber } from './parsers';
 
 const listing = lazyActions(() => import('../browse/list'));
@@ -71,7 +78,10 @@ export function registerBrowseCommands(program: Command): void {
     .addHelpText('after', examples('larmor rm fw://lab/brain/sub-01/visit'))
     .action(arranging('remove'));
 
-  addProfileOptions(program.command('upload <files-then-path...>'), LOCAL_PROFILE)
+  addPersonOptions(
+    addProfileOptions(program.command('upload <files-then-path...>'), LOCAL_PROFILE),
+    LOCALLY_DOUBTED,
+  )
     .option('--analysis <label>', 'into an analysis of that container, which is created if need be')
     .option(
       '--vouch',

@@ -1,12 +1,12 @@
 // The `deid` commands that work on this computer and need no site.
 import type { Command } from 'commander';
 import { examples } from './declare';
-import { LOOKUP_TABLE_OPTION } from './options';
+import { addPersonOptions, LOOKUP_TABLE_OPTION } from './options';
 
 const PROFILE = ['--profile <profile>', 'a profile file, or the built-in "basic" or "research"'] as const;
 
 export function registerLocalDeidCommands(deid: Command): void {
-  deid
+  const run = deid
     .command('run')
     .description('write a de-identified copy of a file, a folder or a zip')
     .argument('<source>', 'the file, folder or zip to read; it is never changed')
@@ -17,7 +17,8 @@ export function registerLocalDeidCommands(deid: Command): void {
     .option(
       '--release-burned-in',
       'also write files that would be held for text in their pixels or documents',
-    )
+    );
+  addPersonOptions(run, 'files that would be held as possibly-another-person')
     .option('--report <file>', 'save what happened to each file, as .csv or .jsonl')
     .addHelpText(
       'after',

@@ -1,6 +1,13 @@
 import { Option, type Command } from 'commander';
 import { examples, lazyActions } from './declare';
-import { addProfileOptions, LOCAL_PROFILE, PROJECT_OPTION, YES_OPTION } from './options';
+import {
+  addPersonOptions,
+  addProfileOptions,
+  LOCAL_PROFILE,
+  LOCALLY_DOUBTED,
+  PROJECT_OPTION,
+  YES_OPTION,
+} from './options';
 import { collect, wholeNumber } from './parsers';
 import {
   addRuleOptions,
@@ -44,8 +51,7 @@ export function registerImportCommands(program: Command): void {
 
   registerRunCommands(group, 'import');
 
-  group
-    .command('rerun <id>')
+  addPersonOptions(group.command('rerun <id>'), LOCALLY_DOUBTED)
     .description(
       'import the same source with the same settings again; what is already there is left as it is',
     )
@@ -56,16 +62,21 @@ export function registerImportCommands(program: Command): void {
 
   group.command('held <id>').description("list an import's held items").action(held('listHeld'));
 
-  group
+  const resolve = group
     .command('resolve <id>')
     .description('accept or reject held items; all of them, unless narrowed')
     .addOption(new Option('--accept', 'store them, replacing what they conflict with').conflicts('reject'))
-    .option('--reject', 'leave them out, and delete what was uploaded')
+    .option('--reject', 'leave them out, and delete what was uploaded');
+  addPersonOptions(resolve, 'items held as possibly-another-person', 'accept', 'reject')
     .option('--item <id>', 'only this item', collect)
     .option('--code <code>', 'only items held for this reason')
     .addHelpText(
       'after',
-      examples('larmor import resolve ID --accept --item 17', 'larmor import resolve ID --reject'),
+      examples(
+        'larmor import resolve ID --accept --item 17',
+        'larmor import resolve ID --reject',
+        'larmor import resolve ID --another-person --item 17',
+      ),
     )
     .action(held('resolveHeld'));
 }
@@ -102,7 +113,7 @@ function addImportOptions(command: Command): Command {
         "Flywheel's ingest file: a folder template, a profile, or both",
       ).conflicts('rules'),
     );
-  return addRunOptions(addProfileOptions(command, LOCAL_PROFILE))
+  return addRunOptions(addPersonOptions(addProfileOptions(command, LOCAL_PROFILE), LOCALLY_DOUBTED))
     .addOption(
       new Option(
         '--conflict-strategy <strategy>',

@@ -1,5 +1,6 @@
 // Flags and subcommands that several features have, declared once so that they read the same everywhere.
 import { Option, type Command } from 'commander';
+import { wholeNumber } from './parsers';
 
 export const PROJECT_OPTION = ['-p, --project <path>', 'the project, as fw://GROUP/PROJECT'] as const;
 export const YES_OPTION = ['-y, --yes', 'do not ask before going on'] as const;
@@ -11,12 +12,31 @@ export const LOOKUP_TABLE_OPTION = [
 
 export const LOCAL_PROFILE = 'a profile to apply on this computer, before anything is sent';
 
+export const LOCALLY_DOUBTED = 'files that a profile on this computer holds as possibly-another-person';
+
 export function addProfileOptions(command: Command, purpose: string): Command {
   return command
     .option('--deid-profile <file|name>', purpose)
     .option(
       '--lookup-table <file>',
       'a CSV or .xlsx from original PatientID to study code, for that profile',
+    );
+}
+
+/** `whose` names the files that the decision is on. */
+export function addPersonOptions(command: Command, whose: string, ...conflicts: string[]): Command {
+  const same = new Option('--same-person', `${whose} are of the person who is known under that PatientID`);
+  const another = new Option(
+    '--another-person',
+    'they are of someone else, who gets a pseudonym of their own',
+  );
+  return command
+    .addOption(same.conflicts(['anotherPerson', ...conflicts]))
+    .addOption(another.conflicts(conflicts))
+    .option(
+      '--person <number>',
+      'with --same-person: which of several, as the reason numbers them',
+      wholeNumber(1),
     );
 }
 

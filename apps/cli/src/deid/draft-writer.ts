@@ -14,17 +14,20 @@ import { FIRST_WINDOW_BYTES, readHead, type ByteSource } from '@larmor/dicom';
 import {
   holdsDicom,
   IDENTIFYING_LABEL,
+  SightingLog,
   stageFile,
   unpack,
+  type Answers,
+  type SightingReader,
   type CleanFile,
   type StageSettings,
   type UnpackOptions,
 } from '@larmor/intake';
 import { safeName } from '@larmor/text';
-import { closeSync, mkdirSync, openSync, rmSync, writevSync } from 'node:fs';
+import { closeSync, mkdtempSync, openSync, rmSync, writevSync } from 'node:fs';
 import { join } from 'node:path';
-import { threadId } from 'node:worker_threads';
 import { logLines } from './deid-log';
+import { localSightingReader } from './local-people';
 import {
   refusalFor,
   type Draft,
@@ -45,6 +48,8 @@ export class DraftWriter {
   private readonly deidentifier: Deidentifier;
   private readonly folder: string;
   private readonly accepted: string[];
+  private readonly sightings: SightingReader;
+  private answers: Answers = {};
   private drafts = 0;
 
   constructor(private readonly setup: RunSetup) {
@@ -53,14 +58,15 @@ export class DraftWriter {
       secret: Buffer.from(secret),
       lookupTable,
     });
+    this.sightings = localSightingReader(setup.peopleKey, this.deidentifier);
     // An output has a neutral name unless the user asks for another, and then a warning is enough.
     this.accepted = [IDENTIFYING_LABEL.code, ...(releaseBurnedIn ? ['burned-in'] : [])];
     // A folder for each thread, because creating files in one folder takes turns.
-    this.folder = join(staging, String(threadId));
-    mkdirSync(this.folder, { recursive: true });
+    this.folder = mkdtempSync(join(staging, 'drafts-'));
   }
 
-  async writeAll(files: SourceFile[]): Promise<Outcome[]> {
+  async writeAll(files: SourceFile[], answers: Answers = {}): Promise<Outcome[]> {
+    this.answers = answers;
     const outcomes: Outcome[] = [];
     const room = Buffer.allocUnsafe(FIRST_WINDOW_BYTES);
     for (const file of files) {
@@ -103,7 +109,8 @@ export class DraftWriter {
     const { deidentifier, accepted } = this;
     const { keepPaths } = this.setup;
     let log: string | undefined;
-    const settings: StageSettings = { deidentifier, keepPaths, allowance, uncovered: 'skip' };
+    const { whoIs, seen } = new SightingLog(this.sightings, this.answers);
+    const settings: StageSettings = { deidentifier, whoIs, keepPaths, allowance, uncovered: 'skip' };
     if (deidentifier.profile.deidLog)
       settings.explain = (elements, name) =>
         (log =
@@ -114,13 +121,15 @@ export class DraftWriter {
     const result = await stageFile({ path, accepted, details: { name: path } }, source, settings, (chunks) =>
       writeChunks(location, chunks),
     );
-    if ('status' in result) return result.code === 'uncovered' ? { ...result, reason: UNCOVERED } : result;
+    const sightings = [...seen.values()].flatMap((ofFile) => [...ofFile]);
+    if ('status' in result)
+      return { ...result, ...(result.code === 'uncovered' && { reason: UNCOVERED }), sightings };
 
     const { folder, name } = keepPaths ? mirroredPlace(path, result.first) : sortedPlace(result.first);
     const { warnings, changedIdentifiers, namedByProfile } = result.first;
     if ((keepPaths || namedByProfile) && containsIdentifier(`${folder}/${name}`, changedIdentifiers))
       warnings.push(TAINTED_PATH);
-    return { location, folder, name, warnings, log };
+    return { location, folder, name, warnings, log, sightings };
   }
 }
 

@@ -2,7 +2,7 @@
 import { ZipError, type ZipListing } from '@larmor/archive';
 import { archiveFault, type AllowanceTotals } from '@larmor/deid';
 import { DicomError } from '@larmor/dicom';
-import { ArchiveError, verdictOn } from '@larmor/intake';
+import { ArchiveError, verdictOn, type Sighting } from '@larmor/intake';
 import { getSystemErrorMap } from 'node:util';
 
 export interface SourceFile {
@@ -21,6 +21,7 @@ export interface Refusal {
   status: Exclude<Status, 'done'>;
   code: string;
   reason: string;
+  sightings?: Sighting[];
 }
 
 /** How a file ended. `destination` is relative to the output folder. */
@@ -30,6 +31,8 @@ export interface RunSetup {
   profileText: string;
   lookupTable?: string;
   secret: Uint8Array;
+  /** What tells people apart is hashed under it. */
+  peopleKey: Uint8Array;
   keepPaths: boolean;
   releaseBurnedIn: boolean;
   /** What a source that is read like a folder may still expand to. */
@@ -48,6 +51,8 @@ export interface Draft {
   warnings: string[];
   /** Lines for the `deid-log`. */
   log?: string;
+  /** Whom it is of. */
+  sightings?: Sighting[];
 }
 
 /** A tar, whose members each have an outcome. */

@@ -1,7 +1,9 @@
 // The account of a `deid run`: every source file ends as exactly one of done, skipped, held or failed.
+import { POSSIBLY_ANOTHER_PERSON } from '@larmor/intake';
 import { countOf, csvLines, formatCount } from '@larmor/text';
 import { writeAtomically } from '../local/atomic-file';
 import { isJsonOutput, printResult, warn } from '../terminal/output';
+import { HOW_TO_DECIDE } from './person-flags';
 import type { Ending, SourceFile, Status } from './run-items';
 
 /** With the keys of an import's item. */
@@ -99,6 +101,7 @@ export class RunReport {
       lines.push(`More were ${status} for other reasons (--report lists them).`);
     if (items.some(({ code }) => code === 'burned-in'))
       lines.push('Once you have looked at them, run again with --release-burned-in.');
+    if (items.some(({ code }) => code === POSSIBLY_ANOTHER_PERSON)) lines.push(HOW_TO_DECIDE);
     return lines;
   }
 }

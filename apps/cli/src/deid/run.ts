@@ -4,10 +4,13 @@ import { refusalOf } from '../local/walk-folder';
 import { EXIT_FAILED } from '../terminal/errors';
 import { note, warn } from '../terminal/output';
 import { Progress } from '../terminal/progress';
+import { DraftChecker } from './check-drafts';
 import { openLog } from './deid-log';
 import { Destination } from './destination';
 import { DraftPool } from './draft-pool';
 import { localSecret } from './local-key';
+import { LocalPeople } from './local-people';
+import { decisionOf, type PersonFlags } from './person-flags';
 import { describeReading, readProfileOptions, type ProfileOptions } from './profile-source';
 import {
   refusalFor,
@@ -20,7 +23,7 @@ import {
 import { checkPaths, isWithin, listSource } from './run-paths';
 import { RunReport } from './run-report';
 
-export interface RunOptions extends ProfileOptions {
+export interface RunOptions extends ProfileOptions, PersonFlags {
   keepPaths?: boolean;
   releaseBurnedIn?: boolean;
   report?: string;
@@ -39,7 +42,9 @@ export async function runDeid(source: string, folder: string, options: RunOption
   if (reading) describeReading(reading).forEach((line) => note(line));
   const { keepPaths = false, releaseBurnedIn = false } = options;
   checkPaths(source, folder, { report: options.report, log: profile.deidLog });
+  const decision = decisionOf(options);
   const secret = await localSecret(profile);
+  const people = await LocalPeople.open({ profile, secret, lookupTable }, { decision });
   const { files: listing, allowance, isOneFile } = await listSource(source, profile);
 
   const cancellation = new AbortController();
@@ -47,16 +52,18 @@ export async function runDeid(source: string, folder: string, options: RunOption
   for (const signal of SIGNALS) process.once(signal, cancel);
   const log = profile.deidLog ? openLog(profile.deidLog) : undefined;
   const destination = new Destination(folder);
-  const pool = new DraftPool({
+  const setup = {
     profileText,
     lookupTable,
     secret,
+    peopleKey: people.key,
     keepPaths,
     releaseBurnedIn,
     allowance,
     isOneFile,
     staging: destination.staging,
-  });
+  };
+  const [pool, checker] = [new DraftPool(setup), new DraftChecker(people, setup)];
   const report = new RunReport();
   const files: SourceFile[] = [];
   const done = { files: 0, bytes: 0 };
@@ -94,6 +101,7 @@ export async function runDeid(source: string, folder: string, options: RunOption
       bytes: files.reduce((sum, { size }) => sum + size, 0),
     });
     for await (const [batch, outcomes] of pool.outcomes(cancellation.signal)) {
+      await checker.check(batch, outcomes);
       batch.forEach((file, at) => {
         account(file, outcomes[at]!);
         done.files++;
@@ -105,6 +113,7 @@ export async function runDeid(source: string, folder: string, options: RunOption
     progress?.stop();
     await pool.close();
     destination.close();
+    people.close();
     for (const signal of SIGNALS) process.off(signal, cancel);
   }
 

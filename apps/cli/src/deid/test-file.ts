@@ -8,6 +8,7 @@ import { requireReadable } from '../local/read-input';
 import { UsageError } from '../terminal/errors';
 import { printResult, shorten, table, warn } from '../terminal/output';
 import { localSecret } from './local-key';
+import { LocalPeople, localSightingReader } from './local-people';
 import { readProfileOptions, type ProfileOptions } from './profile-source';
 
 const VALUE_WIDTH = 36;
@@ -17,12 +18,21 @@ export async function testFile(path: string, options: ProfileOptions & { changed
   const { profile, lookupTable } = await readProfileOptions(options);
   if (!requireReadable(path, 'file').isFile())
     throw new UsageError(`${path} is not a file. Give one file to test.`);
-  const deidentifier = new Deidentifier(profile, { secret: await localSecret(profile), lookupTable });
+  const secret = await localSecret(profile);
+  const deidentifier = new Deidentifier(profile, { secret, lookupTable });
+  const people = await LocalPeople.open({ profile, secret, lookupTable }, { isTrial: true });
+  const doubts = new Set<string>();
+  const whoIs = people.whoIs(localSightingReader(people.key, deidentifier), doubts);
 
   const source = await openFileSource(path);
-  const result = await explainFile(basename(path), source, { deidentifier, uncovered: 'skip' }).finally(() =>
-    source.close(),
-  );
+  const result = await explainFile(basename(path), source, {
+    deidentifier,
+    whoIs,
+    uncovered: 'skip',
+  }).finally(() => {
+    people.close();
+    return source.close();
+  });
   if ('status' in result) {
     const reason = result.code === 'uncovered' ? 'No section of the profile covers it.' : result.reason;
     throw new Error(result.status === 'skipped' ? `${path} would be skipped. ${reason}` : reason);
@@ -34,7 +44,7 @@ export async function testFile(path: string, options: ProfileOptions & { changed
   const shown = options.changed ? all.filter(({ change }) => change !== 'unchanged') : all;
   const count = (kind: ElementChange['change']): string =>
     `${formatCount(all.filter(({ change }) => change === kind).length)} ${kind}`;
-  const { name, warnings } = output;
+  const [name, warnings] = [output.name, [...output.warnings, ...doubts]];
   printResult({ output: name, held, warnings, elements: shown }, () => [
     ...table([['TAG', 'ELEMENT', 'BEFORE', 'AFTER', 'RULE'], ...shown.map(toRow)]),
     '',

@@ -1,14 +1,16 @@
+import { POSSIBLY_ANOTHER_PERSON } from '@larmor/intake';
 import { allOf } from '@larmor/sdk';
 import { countOf } from '@larmor/text';
+import { decisionOf, type PersonFlags } from '../deid/person-flags';
 import { follow } from '../runs/follow';
 import { runApi } from '../runs/run-api';
 import { printSummary } from '../runs/summary';
 import { connect } from '../site/connect';
 import { UsageError } from '../terminal/errors';
-import { note, printResult, table } from '../terminal/output';
+import { note, printResult, table, warn } from '../terminal/output';
 import { withSourcePaths } from './hidden-paths';
 
-interface ResolveOptions {
+interface ResolveOptions extends PersonFlags {
   accept?: boolean;
   reject?: boolean;
   item?: string[];
@@ -22,22 +24,43 @@ export async function listHeld(id: string): Promise<void> {
   printResult(items, () =>
     rows.length > 0 ? table([['item', 'code', 'path', 'reason'], ...rows]) : 'Nothing is held.',
   );
-  if (items.length > 0) note(`Decide with: larmor import resolve ${id} (--accept | --reject) [--item ITEM]`);
+  if (items.some(({ code }) => code !== POSSIBLY_ANOTHER_PERSON))
+    note(`Decide with: larmor import resolve ${id} (--accept | --reject) [--item ITEM]`);
+  if (items.some(({ code }) => code === POSSIBLY_ANOTHER_PERSON)) note(howToSayWho(id));
 }
 
-export async function resolveHeld(id: string, { accept, reject, item, code }: ResolveOptions): Promise<void> {
-  if (!accept && !reject) throw new UsageError('Say either --accept or --reject.');
+export async function resolveHeld(id: string, options: ResolveOptions): Promise<void> {
+  const { accept, reject, item, code, person } = options;
+  const decision = decisionOf(options);
+  if (!accept && !reject && !decision)
+    throw new UsageError('Say either --accept or --reject, or else --same-person or --another-person.');
   if (item?.some((text) => !/^\d+$/.test(text)))
     throw new UsageError('--item takes a number from "larmor import held".');
   const client = connect();
   const body = {
-    action: accept ? ('accept' as const) : ('reject' as const),
+    action: decision
+      ? (`${decision.is}-person` as const)
+      : accept
+        ? ('accept' as const)
+        : ('reject' as const),
+    person,
     item_ids: item?.map(Number),
     code,
   };
-  const { resolved } = await client.resolveHeldItems({ params: { id }, body });
-  if (resolved === 0) throw new UsageError(`No held item matches. See: larmor import held ${id}`);
-  note(`${accept ? 'Accepted' : 'Rejected'} ${countOf(resolved, 'item')}.`);
+  const { resolved, undecided } = await client.resolveHeldItems({ params: { id }, body });
+  const stillHeld = `${countOf(undecided, 'item')} may be of another person, which --accept does not decide. ${howToSayWho(id)}`;
+  if (resolved === 0)
+    throw new UsageError(
+      undecided
+        ? stillHeld
+        : `No held item matches${decision ? ` that is held as ${POSSIBLY_ANOTHER_PERSON}` : ''}. See: larmor import held ${id}`,
+    );
+  note(`${decision ? 'Decided on' : accept ? 'Accepted' : 'Rejected'} ${countOf(resolved, 'item')}.`);
+  if (undecided) warn(stillHeld);
   const api = runApi(client, 'import');
   await printSummary(api, await follow(api, id));
+}
+
+function howToSayWho(id: string): string {
+  return `Say who it is with: larmor import resolve ${id} (--same-person | --another-person) [--item ITEM]`;
 }

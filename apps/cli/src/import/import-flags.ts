@@ -6,15 +6,17 @@ import {
   readFolderTemplate,
   readImportRuleFile,
   rulesFromFlags,
+  type Decision,
   type ImportFileOptions,
   type ImportRule,
 } from '@larmor/intake';
 import { resolve } from 'node:path';
+import { decisionOf, type PersonFlags } from '../deid/person-flags';
 import { defined, readRules } from '../runs/rule-source';
 import type { RunRecord } from '../runs/run-record';
 import { asUsage, UsageError } from '../terminal/errors';
 
-export interface ImportFlags {
+export interface ImportFlags extends PersonFlags {
   project?: string;
   storage?: string;
   prefix?: string;
@@ -101,6 +103,15 @@ export function localProfileOf({
     file: /[./\\]/.test(deidProfile) ? resolve(deidProfile) : deidProfile,
     lookupTable: lookupTable && resolve(lookupTable),
   };
+}
+
+export function localDecisionOf(flags: PersonFlags, profile: RunRecord['profile']): Decision | undefined {
+  const decision = decisionOf(flags);
+  if (decision && !profile)
+    throw new UsageError(
+      `--${decision.is}-person needs --deid-profile. For what the site holds, use "larmor import resolve ID --${decision.is}-person".`,
+    );
+  return decision;
 }
 
 function inlineRule(flags: ImportFlags): ImportRule {

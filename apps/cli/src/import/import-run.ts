@@ -11,7 +11,7 @@ import { resolveProject } from '../site/resolve';
 import { EXIT_FAILED, UsageError } from '../terminal/errors';
 import { printResult } from '../terminal/output';
 import { previewOf } from './dry-run';
-import { readImportSettings, type ImportFlags } from './import-flags';
+import { localDecisionOf, readImportSettings, type ImportFlags } from './import-flags';
 import { importLocalFiles, type LocalImport } from './local-import';
 
 type Request = Omit<LocalImport, 'wait' | 'yes'>;
@@ -72,6 +72,7 @@ async function carryOut(
   readings: string[],
 ): Promise<void> {
   if (report) reportFormatOf(report);
+  const decision = localDecisionOf(flags, request.profile);
   const api = runApi(client, 'import');
   const wait = flags.wait || request.body.dry_run === true;
   let run: AnyRun;
@@ -79,7 +80,7 @@ async function carryOut(
     const { id } = (run = await client.createImport({ body: request.body }));
     if (wait) run = await cancellable(api, id, (signal) => follow(api, id, signal));
   } else {
-    run = await importLocalFiles(client, { ...request, yes, wait });
+    run = await importLocalFiles(client, { ...request, yes, decision, wait });
   }
   if (!wait && run.status !== 'cancelled') return printResult(run, ({ id }) => id);
   await conclude(

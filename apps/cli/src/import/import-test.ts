@@ -17,7 +17,7 @@ import { basename, isAbsolute, join, normalize, relative, resolve, sep } from 'n
 import { requireReadable } from '../local/read-input';
 import { EXIT_FAILED, UsageError } from '../terminal/errors';
 import { note, printResult, table } from '../terminal/output';
-import { readImportSettings, type ImportFlags } from './import-flags';
+import { localDecisionOf, readImportSettings, type ImportFlags } from './import-flags';
 import { LocalProfile } from './local-profile';
 
 interface Verdict extends Partial<Omit<Refusal, 'status'>> {
@@ -42,7 +42,12 @@ export async function testImport(typed: string, flags: ImportFlags): Promise<voi
   const settings = await readImportSettings(flags);
   const trial = {
     rules: settings.compiled,
-    profile: settings.profile && (await LocalProfile.load(settings.profile)),
+    profile:
+      settings.profile &&
+      (await LocalProfile.load(settings.profile, {
+        decision: localDecisionOf(flags, settings.profile),
+        isTrial: true,
+      })),
     project: parseSitePath(flags.project ?? 'GROUP/PROJECT'),
   };
   const { location, path } = locateFile(typed, flags.storage);

@@ -1,5 +1,5 @@
 // An import whose source is on this computer.
-import { ImportRules } from '@larmor/intake';
+import { ImportRules, type Decision } from '@larmor/intake';
 import type { LarmorClient } from '@larmor/sdk';
 import { countOf } from '@larmor/text';
 import { randomBytes } from 'node:crypto';
@@ -18,17 +18,21 @@ export type ImportBody = Parameters<LarmorClient['createImport']>[0]['body'];
 export interface LocalImport extends Pick<RunRecord, 'paths' | 'profile'> {
   body: ImportBody;
   yes?: boolean;
+  /** On whoever the profile would hold as possibly another person. */
+  decision?: Decision;
   wait: boolean;
 }
 
 export async function importLocalFiles(
   client: LarmorClient,
-  { paths, profile: profileSource, yes, wait, ...request }: LocalImport,
+  { paths, profile: profileSource, yes, decision, wait, ...request }: LocalImport,
 ): Promise<AnyRun> {
   // Loaded only when needed, since most imports leave de-identification to the site.
   const profile =
     profileSource &&
-    (await (await import('./local-profile')).LocalProfile.load(profileSource, request.body.vouch));
+    (await (
+      await import('./local-profile')
+    ).LocalProfile.load(profileSource, { decision, isTrial: request.body.dry_run }, request.body.vouch));
   if (!yes && !request.body.dry_run) await profile?.confirmIfDoubled(client, request.body.project_id);
   const body = { ...request.body, local_deid: profile?.summary };
   const rules = body.container_id ? undefined : new ImportRules(body.rules ?? []);
@@ -71,7 +75,7 @@ export async function importLocalFiles(
 
   const api = runApi(client, 'import');
   return cancellable(api, id, async (signal) => {
-    await sendFiles(client, id, files, total, signal);
+    await sendFiles(client, id, files, total, signal).finally(() => profile?.finish());
     const sealed = await client.sealImport({ params: { id }, signal });
     journal.clear();
     return wait ? follow(api, id, signal) : sealed;

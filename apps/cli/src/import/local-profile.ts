@@ -6,18 +6,25 @@ import { readIdentity, type ByteSource, type DataSet } from '@larmor/dicom';
 import {
   ArchiveError,
   IDENTIFYING_LABEL,
+  POSSIBLY_ANOTHER_PERSON,
   refusalFor,
   stageFile,
   verdictOn,
   type ImportRules,
   type Obstacle,
   type Refusal,
+  type SightingReader,
   type SourceFile,
 } from '@larmor/intake';
 import type { LarmorClient } from '@larmor/sdk';
+import { countOf } from '@larmor/text';
 import { localSecret } from '../deid/local-key';
+import { LocalPeople, localSightingReader, type PeopleOptions } from '../deid/local-people';
+import { HOW_TO_DECIDE } from '../deid/person-flags';
 import { readProfileOptions } from '../deid/profile-source';
 import type { RunRecord } from '../runs/run-record';
+import { UsageError } from '../terminal/errors';
+import { warn } from '../terminal/output';
 import { confirm } from '../terminal/prompt';
 
 export interface Cleaned {
@@ -33,25 +40,42 @@ const IDENTIFYING =
 
 export class LocalProfile {
   private uidKey?: Promise<SiteSecret>;
+  private readonly sightings: SightingReader;
+  private inDoubt = 0;
 
   private constructor(
     private readonly deidentifier: Deidentifier,
     private readonly secret: Buffer,
+    private readonly people: LocalPeople,
     private readonly vouchedBy?: string,
-  ) {}
+  ) {
+    this.sightings = localSightingReader(people.key, deidentifier);
+  }
 
   /** The site refuses a vouched import from anyone but an admin, before any file is sent, and records who it was. */
   static async load(
     { file, lookupTable: table }: NonNullable<RunRecord['profile']>,
+    options: PeopleOptions,
     isVouched = false,
   ): Promise<LocalProfile> {
     const { profile, lookupTable } = await readProfileOptions({ profile: file, lookupTable: table });
     const secret = await localSecret(profile);
+    const people = await LocalPeople.open({ profile, secret, lookupTable }, options);
     return new LocalProfile(
       new Deidentifier(profile, { secret, lookupTable }),
       secret,
+      people,
       isVouched ? 'the uploader' : undefined,
     );
+  }
+
+  /** Call once every file has been through it. The site reports what was held here only as skipped. */
+  finish(): void {
+    this.people.close();
+    if (this.inDoubt > 0)
+      warn(
+        `Held on this computer, as possibly of another person than was first seen with that PatientID: ${countOf(this.inDoubt, 'file')}. ${HOW_TO_DECIDE}`,
+      );
   }
 
   /** What the site is told of it. */
@@ -77,19 +101,25 @@ export class LocalProfile {
     source: ByteSource,
     taken?: { rules: ImportRules; index: number },
   ): Promise<Cleaned | Refusal> {
+    const doubts = new Set<string>();
+    const whoIs = this.people.whoIs(this.sightings, doubts);
     try {
       const result = await stageFile(
         { path, size, modified, details: { rule: taken?.index, created: created?.toISOString() } },
         source,
         {
           deidentifier: this.deidentifier,
+          whoIs,
           rules: taken?.rules,
           isForwarded: true,
           vouchedBy: this.vouchedBy,
         },
         async (content) => content,
       );
-      if ('status' in result) return unsent(result);
+      if ('status' in result) {
+        if (result.code === POSSIBLY_ANOTHER_PERSON) this.inDoubt++;
+        return unsent(result);
+      }
       const { name, dataSet: header, kind, warnings } = result.first;
       const lacksUid =
         kind === 'dicom' &&
@@ -98,7 +128,10 @@ export class LocalProfile {
         name,
         header,
         content: result.stored,
-        note: { warnings, uids: lacksUid ? await this.standInUids(source) : undefined },
+        note: {
+          warnings: [...warnings, ...doubts],
+          uids: lacksUid ? await this.standInUids(source) : undefined,
+        },
       };
     } catch (error) {
       return refusalOn(error);
@@ -121,6 +154,7 @@ export class LocalProfile {
 }
 
 export function refusalOn(error: unknown): Refusal {
+  if (error instanceof UsageError) throw error;
   return error instanceof ArchiveError ? refusalFor(error) : unsent(verdictOn(error));
 }
 

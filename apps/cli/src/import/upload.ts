@@ -2,6 +2,7 @@ import { LEVELS, type Container } from '@larmor/contracts';
 import { allOf, type LarmorClient } from '@larmor/sdk';
 import { formatSitePath, parseSitePath } from '@larmor/text';
 import { resolve } from 'node:path';
+import type { PersonFlags } from '../deid/person-flags';
 import { requireReadable } from '../local/read-input';
 import { runApi } from '../runs/run-api';
 import { conclude } from '../runs/summary';
@@ -9,10 +10,10 @@ import { connect } from '../site/connect';
 import { resolveProject, tryResolveTarget } from '../site/resolve';
 import { UsageError } from '../terminal/errors';
 import { note } from '../terminal/output';
-import { localProfileOf } from './import-flags';
+import { localDecisionOf, localProfileOf } from './import-flags';
 import { importLocalFiles } from './local-import';
 
-interface UploadFlags {
+interface UploadFlags extends PersonFlags {
   analysis?: string;
   deidProfile?: string;
   lookupTable?: string;
@@ -33,6 +34,7 @@ export async function upload(args: string[], flags: UploadFlags): Promise<void> 
       throw new UsageError(`${file} is a folder. For a folder, use "larmor import run".`);
   }
   const profile = localProfileOf(flags);
+  const decision = localDecisionOf(flags, profile);
   const client = connect();
   const project = await resolveProject(client, formatSitePath(segments.slice(0, 2)));
   const container = await ensurePath(client, project, segments, flags.analysis);
@@ -46,6 +48,7 @@ export async function upload(args: string[], flags: UploadFlags): Promise<void> 
     body,
     paths: files.map((file) => resolve(file)),
     profile,
+    decision,
     yes: flags.yes,
     wait: true,
   });

@@ -8,9 +8,13 @@ import { isGoing, RunSummary } from '../runs/run-views';
 import { client } from '../site/client';
 import { usePaged, useRoute } from '../site/queries';
 import { ActionButton, FormButton } from '../ui/dialog';
+import { TextField } from '../ui/fields';
+import type { Answers } from '../ui/form';
 import { countOf } from '../ui/format';
 import { Empty, Loaded, Notice } from '../ui/states';
 import { Table } from '../ui/table';
+
+const POSSIBLY_ANOTHER_PERSON = 'possibly-another-person';
 
 export function ImportPage({ id }: { id: string }): ReactNode {
   const params = { id };
@@ -53,42 +57,87 @@ function HeldGroups({ run }: { run: Import }): ReactNode {
           </span>
           <div className="row end">
             <button onClick={() => setFilter('held')}>Show</button>
-            <Decision id={run.id} which={{ code }} what={countOf(count, 'file')} />
+            <Decision id={run.id} which={{ code }} code={code} what={countOf(count, 'file')} />
           </div>
         </div>
       </Notice>
     ));
 }
 
-/** Both ways ask first: one may let an identifier in, and the other drops an upload. */
+/** Every way asks first: it may let an identifier in, make one of two people, or drop an upload. */
 function Decision(props: {
   id: string;
   which: Omit<HeldDecision, 'action'>;
+  code?: string | null;
   what: string;
   reason?: string | null;
 }): ReactNode {
-  const { id, which, what, reason } = props;
-  const decide = (action: HeldDecision['action']) => async (): Promise<void> => {
-    const { resolved } = await client.resolveHeldItems({ params: { id }, body: { ...which, action } });
-    if (resolved === 0)
-      throw new Error('Nothing was changed: it is no longer held, or the import was stopped.');
-  };
+  const { id, which, code, what, reason } = props;
+  const decide =
+    (action: HeldDecision['action']) =>
+    async (answers: Answers): Promise<void> => {
+      const person = answers.number('person');
+      const { resolved } = await client.resolveHeldItems({
+        params: { id },
+        body: { ...which, action, person },
+      });
+      if (resolved === 0)
+        throw new Error('Nothing was changed: it is no longer held, or the import was stopped.');
+    };
   const [look, all] = which.item_ids ? (['quiet', ''] as const) : [undefined, ' all'];
   return (
     <>
-      <FormButton
-        label={`Accept${all}`}
-        title={`Accept ${what}?`}
-        submit="Accept"
-        look={look}
-        onSubmit={decide('accept')}
-      >
-        {reason && <Notice tone="warn">{reason}</Notice>}
-        <p>
-          What you accept is stored in spite of the reason for which it was held. Be sure that it identifies
-          nobody. In a conflict, what is here now stays as an earlier version.
-        </p>
-      </FormButton>
+      {code === POSSIBLY_ANOTHER_PERSON ? (
+        <>
+          <FormButton
+            label="Same person"
+            title={`File ${what} with the known person?`}
+            look={look}
+            onSubmit={decide('same-person')}
+          >
+            {reason && <Notice tone="warn">{reason}</Notice>}
+            <p>
+              They get the pseudonym, date shift and subject of the person who is known under that patient ID.
+              So do their other files, now and later. This cannot be undone.
+            </p>
+            {which.item_ids && (
+              <TextField
+                name="person"
+                type="number"
+                min={1}
+                label="Person number"
+                hint="Optional. Only if the reason numbers several people."
+              />
+            )}
+          </FormButton>
+          <FormButton
+            label="Another person"
+            title={`File ${what} as another person?`}
+            look={look}
+            onSubmit={decide('another-person')}
+          >
+            {reason && <Notice tone="warn">{reason}</Notice>}
+            <p>
+              Each such person gets a pseudonym, date shift and subject of their own. So do their other files,
+              now and later. Under a lookup table, they also need a row with their issuer.
+            </p>
+          </FormButton>
+        </>
+      ) : (
+        <FormButton
+          label={`Accept${all}`}
+          title={`Accept ${what}?`}
+          submit="Accept"
+          look={look}
+          onSubmit={decide('accept')}
+        >
+          {reason && <Notice tone="warn">{reason}</Notice>}
+          <p>
+            What you accept is stored in spite of the reason for which it was held. Be sure that it identifies
+            nobody. In a conflict, what is here now stays as an earlier version.
+          </p>
+        </FormButton>
+      )}
       <FormButton
         label={`Reject${all}`}
         title={`Reject ${what}?`}
@@ -106,7 +155,7 @@ function Decision(props: {
   );
 }
 
-function Items({ run: { id, counts, options } }: { run: Import }): ReactNode {
+function Items({ run: { id, counts, options, reasons } }: { run: Import }): ReactNode {
   const [status] = useItemFilter();
   return (
     <Table
@@ -119,11 +168,17 @@ function Items({ run: { id, counts, options } }: { run: Import }): ReactNode {
         counts.held > 0 &&
           !options.dry_run && {
             title: 'Decision',
-            width: 150,
+            width: reasons.some(({ code }) => code === POSSIBLY_ANOTHER_PERSON) ? 310 : 150,
             className: 'controls',
             cell: (item) =>
               item.status === 'held' && (
-                <Decision id={id} which={{ item_ids: [item.id] }} what="this file" reason={item.reason} />
+                <Decision
+                  id={id}
+                  which={{ item_ids: [item.id] }}
+                  code={item.code}
+                  what="this file"
+                  reason={item.reason}
+                />
               ),
           },
       ]}

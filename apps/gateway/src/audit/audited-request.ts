@@ -34,6 +34,7 @@ const KEPT = new Set([
   'gear',
   'enabled',
   'action',
+  'person',
   'dry_run',
   'vouch',
   'format',

@@ -8,7 +8,8 @@ import {
   type RulePreview,
 } from '@larmor/contracts';
 import { Database } from '@larmor/db';
-import { ImportRules } from '@larmor/intake';
+import { KnownPeople } from '@larmor/imports';
+import { ImportRules, isSameAnswer, type Answers } from '@larmor/intake';
 import { profileInForce } from '@larmor/profiles';
 import { ThreadPool } from '@larmor/threads';
 import { Injectable, type OnModuleDestroy } from '@nestjs/common';
@@ -18,6 +19,7 @@ import { requireSiteAdmin } from '../access/permissions';
 import { requireUsable } from '../runs/run.service';
 import { StorageService } from '../storages/storage.service';
 import type { TrialResult, TrialTask } from './trial.worker';
+import type { TriedImport } from './try-import';
 
 @Injectable()
 export class TrialService implements OnModuleDestroy {
@@ -37,13 +39,28 @@ export class TrialService implements OnModuleDestroy {
     const storage = await this.storages.usableBy(project, 'read', trial);
     const place = storage && { url: storage.url, prefix: trial.prefix };
     const profile = await profileInForce(this.db, project);
-    return (await this.run({
+    const task = {
       kind: 'import',
       rules: trial.rules,
       files: trial.files,
       place,
       profile,
-    })) as RulePreview;
+      projectId,
+    } as const;
+    // As in an import, it is tried again if anyone was wrongly taken for the first with their ID.
+    for (const answers: Answers = {}; ;) {
+      const { sightings, ...preview } = (await this.run({ ...task, answers })) as TriedImport;
+      const people = await KnownPeople.read(
+        this.db,
+        projectId,
+        sightings.map(({ patient }) => patient),
+      );
+      const news = Object.entries(people.answer(sightings)).filter(
+        ([id, answer]) => !answers[id] && !isSameAnswer(answer, {}),
+      );
+      if (news.length === 0) return preview;
+      Object.assign(answers, Object.fromEntries(news));
+    }
   }
 
   async profile(caller: Caller, scope: string, trial: ProfileTrial): Promise<ProfileCheck> {
@@ -56,7 +73,7 @@ export class TrialService implements OnModuleDestroy {
     await this.pool?.destroy();
   }
 
-  private async run(task: TrialTask): Promise<RulePreview | ProfileCheck> {
+  private async run(task: TrialTask): Promise<TriedImport | ProfileCheck> {
     const result = await (this.pool ??= new ThreadPool('trial', this.config)).run(task);
     if ('refusal' in result) throw badRequest(result.refusal);
     return result;

@@ -1,13 +1,13 @@
-import type { ProfileCheck, ProfileTrial, RulePreview } from '@larmor/contracts';
+import type { ProfileCheck, ProfileTrial } from '@larmor/contracts';
 import { StorageError } from '@larmor/external-storage';
 import { threadContext } from '@larmor/threads';
-import { tryImport, type ImportTask } from './try-import';
+import { tryImport, type ImportTask, type TriedImport } from './try-import';
 import { tryProfile } from './try-profile';
 
 export type TrialTask = ({ kind: 'import' } & ImportTask) | ({ kind: 'profile' } & ProfileTrial);
 
 /** An error's class does not survive the way back from a thread, so a refusal goes as a value. */
-export type TrialResult = RulePreview | ProfileCheck | { refusal: string };
+export type TrialResult = TriedImport | ProfileCheck | { refusal: string };
 
 export default async function trial(task: TrialTask): Promise<TrialResult> {
   const { secret } = await threadContext();

@@ -10,12 +10,17 @@ import {
   inspect,
   PLACED_LEVELS,
   refusalFor,
+  SightingLog,
+  SightingReader,
   stageUnit,
   STORED_UNCOVERED,
   verdictOn,
+  warningsOn,
   WOULD_STORE_UNCOVERED,
+  type Answers,
   type Member,
   type Obstacle,
+  type Sighting,
   type Sink,
   type SourceFile,
   type StageSettings,
@@ -32,6 +37,14 @@ import { finished } from 'node:stream/promises';
 export interface ImportTask extends Pick<ImportTrial, 'rules' | 'files'> {
   place?: StoragePlace;
   profile?: DeidProfileRow;
+  projectId: string;
+  /** Who its patients are, as far as an earlier try has shown. */
+  answers: Answers;
+}
+
+export interface TriedImport extends RulePreview {
+  /** In the order in which an import would judge them. */
+  sightings: Sighting[];
 }
 
 interface Sample extends UnitFile {
@@ -74,14 +87,27 @@ const INTO_ROWS: Sink<Sample, void> = {
   stop: ({ row }, obstacle) => stop(row, obstacle),
 };
 
-export async function tryImport(task: ImportTask, secret: SiteSecret): Promise<RulePreview> {
+export async function tryImport(task: ImportTask, secret: SiteSecret): Promise<TriedImport> {
   const rules = new ImportRules(task.rules);
-  const trial = new Trial({ rules, deidentifier: task.profile && deidentifierFor(task.profile, secret) });
+  const deidentifier = task.profile && deidentifierFor(task.profile, secret);
+  const reader = new SightingReader((...parts) => secret.keyedHash(task.projectId, ...parts), deidentifier);
+  const { whoIs, seen } = new SightingLog<UnitFile>(reader, task.answers);
+  const trial = new Trial({ rules, deidentifier, whoIs });
   const rows: Row[] = [];
   for await (const [file, bytes] of samplesOf(task, secret))
     rows.push(await trial.add(file, bufferSource(bytes), 'for-dicom'));
   await trial.stage();
-  return { files: rows.map(toPreviewed), readings: describeReadings(rules.filters) };
+
+  const inOrder = [...seen].sort(([a], [b]) => Buffer.compare(Buffer.from(a.path), Buffer.from(b.path)));
+  if (!deidentifier)
+    for (const [file, sightings] of inOrder)
+      for (const { id } of sightings)
+        (file as Sample).row.outcome?.warnings?.push(...warningsOn(task.answers[id] ?? {}));
+  return {
+    files: rows.map(toPreviewed),
+    readings: describeReadings(rules.filters),
+    sightings: inOrder.flatMap(([, sightings]) => [...sightings]),
+  };
 }
 
 class Trial {

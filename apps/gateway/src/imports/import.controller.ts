@@ -1,4 +1,4 @@
-import type { Import, ImportItem, Page } from '@larmor/contracts';
+import type { HeldResolution, Import, ImportItem, Page } from '@larmor/contracts';
 import { Controller, Req, Res } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { Endpoint, Input, type Call } from '../http/endpoint';
@@ -59,9 +59,7 @@ export class ImportController {
   }
 
   @Endpoint('resolveHeldItems')
-  resolveHeldItems(
-    @Input() { caller, params, body }: Call<'resolveHeldItems'>,
-  ): Promise<{ resolved: number }> {
+  resolveHeldItems(@Input() { caller, params, body }: Call<'resolveHeldItems'>): Promise<HeldResolution> {
     return this.imports.resolveHeld(caller, params.id, body);
   }
 }

@@ -2,6 +2,7 @@ import {
   badRequest,
   conflict,
   type HeldDecision,
+  type HeldResolution,
   type Import,
   type ImportItem,
   type ImportOptions,
@@ -22,7 +23,7 @@ import {
   type ReportedItem,
 } from '@larmor/imports';
 import { recordJobImport } from '@larmor/jobs';
-import { ImportRules } from '@larmor/intake';
+import { DecisionError, ImportRules } from '@larmor/intake';
 import { findProfile, profileInForce } from '@larmor/profiles';
 import { lockRun, type RunRow } from '@larmor/runs';
 import { BlobStore, newIncomingKey, type Content } from '@larmor/storage';
@@ -116,13 +117,15 @@ export class ImportService {
     return this.describe(await this.runs.cancel(await this.runs.owned(caller, 'import data', 'import', id)));
   }
 
-  async resolveHeld(caller: Caller, runId: string, decision: HeldDecision): Promise<{ resolved: number }> {
+  async resolveHeld(caller: Caller, runId: string, decision: HeldDecision): Promise<HeldResolution> {
     const { dryRun, project } = await this.runs.owned(caller, 'import data', 'import', runId);
     if (dryRun) throw conflict('A dry run keeps nothing to accept or reject.');
     const requireRelease = (): void => requirePermission(caller, 'release data that a profile held', project);
-    return {
-      resolved: await this.db.inTransaction((tx) => resolveHeld(tx, runId, decision, requireRelease)),
-    };
+    if (decision.person && decision.action !== 'same-person')
+      throw badRequest('person: it goes only with the action "same-person".');
+    return this.db
+      .inTransaction((tx) => resolveHeld(tx, runId, decision, requireRelease))
+      .catch((error) => Promise.reject(error instanceof DecisionError ? badRequest(error.message) : error));
   }
 
   async listItems(caller: Caller, runId: string, query: ItemQuery): Promise<Page<ImportItem>> {

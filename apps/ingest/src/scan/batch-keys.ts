@@ -1,5 +1,6 @@
 // The keyed hashes and unit ids of one batch. Its files share most of them, so each is worked out once.
 import type { SiteSecret } from '@larmor/config';
+import { SightingReader } from '@larmor/intake';
 import { createHash } from 'node:crypto';
 import type { ScanTask } from './scan-task';
 
@@ -10,6 +11,7 @@ export interface BatchKeys {
   unitId: Derive;
   /** Files that are stored one by one go on in the batch that they came in. */
   looseUnit: string;
+  sightings: SightingReader;
 }
 
 export function batchKeys({ projectId, runId, uploadId }: ScanTask, secret: SiteSecret): BatchKeys {
@@ -17,6 +19,7 @@ export function batchKeys({ projectId, runId, uploadId }: ScanTask, secret: Site
     key: remembering((...parts) => secret.keyedHash(projectId, ...parts)),
     unitId: remembering((...parts) => unitIdOf(runId, ...parts)),
     looseUnit: unitIdOf(runId, uploadId),
+    sightings: new SightingReader((...parts) => secret.keyedHash(projectId, ...parts)),
   };
 }
 

@@ -12,13 +12,14 @@ import {
   type Inspection,
   type ItemDetails,
   type Refusal,
+  type Sighting,
   type SourceFile,
   type Unpacking,
 } from '@larmor/intake';
 import type { BlobInfo } from '@larmor/storage';
 import { isLastingFault } from '@larmor/storages';
 import type { ThreadContext } from '@larmor/threads';
-import type { ScannedItem, ScanResult } from '@larmor/imports';
+import type { ScannedItem, ScannedSighting, ScanResult } from '@larmor/imports';
 import { batchKeys, type BatchKeys } from './batch-keys';
 import type { Classification, ScanTask } from './scan-task';
 import { storeMembers } from './store-members';
@@ -28,6 +29,7 @@ export class BatchScanner {
   private readonly rules: ImportRules;
   private readonly keys: BatchKeys;
   private readonly items: ScannedItem[] = [];
+  private readonly sightings = new Map<ScannedItem, Sighting>();
   private readonly matchedFilters = new Set<string>();
   private readonly unpacked: BlobInfo[] = [];
 
@@ -60,8 +62,8 @@ export class BatchScanner {
       warnings: note.warnings,
     };
     this.items.push(item);
-    const classification = await this.classify(file, source, note).catch((error) =>
-      error instanceof ArchiveError ? refusalFor(error) : verdictOn(error, isLastingFault),
+    const { sighting, ...classification }: Classification = await this.classify(file, source, note).catch(
+      (error) => (error instanceof ArchiveError ? refusalFor(error) : verdictOn(error, isLastingFault)),
     );
     const details = {
       ...('details' in classification && classification.details),
@@ -71,6 +73,7 @@ export class BatchScanner {
       labels: note.labels,
     };
     Object.assign(item, classification, { details });
+    if (sighting) this.sightings.set(item, sighting);
   }
 
   refuse(path: string, refusal: Refusal): void {
@@ -78,7 +81,19 @@ export class BatchScanner {
   }
 
   result(): ScanResult {
-    return { items: this.items, matchedFilters: [...this.matchedFilters], unpacked: this.unpacked };
+    const distinct = new Map<string, ScannedSighting>();
+    for (const item of this.items) {
+      const sighting = this.sightings.get(item);
+      const earlier = sighting && distinct.get(sighting.id);
+      if (sighting && (!earlier || item.path < earlier.firstPath))
+        distinct.set(sighting.id, { sighting, firstPath: item.path });
+    }
+    return {
+      items: this.items,
+      sightings: [...distinct.values()],
+      matchedFilters: [...this.matchedFilters],
+      unpacked: this.unpacked,
+    };
   }
 
   private async classify(file: SourceFile, source: ByteSource, note: EntryNote): Promise<Classification> {

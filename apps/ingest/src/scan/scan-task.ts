@@ -1,5 +1,5 @@
 import type { ImportOptions } from '@larmor/contracts';
-import type { InstanceSource, ItemDetails, PackedFile, Verdict } from '@larmor/intake';
+import type { InstanceSource, ItemDetails, PackedFile, Sighting, Verdict } from '@larmor/intake';
 import type { ListedFile } from '@larmor/imports';
 import type { StoragePlace } from '@larmor/storages';
 
@@ -17,4 +17,5 @@ export interface Classification extends Verdict {
   unitId?: string;
   source?: InstanceSource;
   details?: ItemDetails;
+  sighting?: Sighting;
 }

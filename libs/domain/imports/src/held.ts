@@ -1,11 +1,14 @@
 // Files that wait for someone's decision.
 import { publish } from '@larmor/bus';
-import type { HeldDecision } from '@larmor/contracts';
+import { groupBy } from '@larmor/concurrency';
+import type { HeldDecision, HeldResolution } from '@larmor/contracts';
 import type { Queries } from '@larmor/db';
 import { findContainer } from '@larmor/hierarchy';
+import { POSSIBLY_ANOTHER_PERSON, type Decision } from '@larmor/intake';
 import { profileInForce } from '@larmor/profiles';
 import { findRuns, lockRun, startRun, type RunRow } from '@larmor/runs';
 import { withVerdict, type QueuedItem } from './items';
+import { KnownPeople } from './people';
 import { announceUnits, reviseQueue } from './queue';
 
 const REJECTED = { status: 'skipped', code: 'rejected', reason: 'It was held, and then rejected.' } as const;
@@ -49,34 +52,45 @@ export async function holdingImports(db: Queries): Promise<HoldingImport[]> {
 /**
  * Returns how many it has decided. Accepted items go on from where they stopped, under the profile now in force, whose
  * lookup table may have grown. What a profile held is still as it came, and `requireRelease` throws if the caller may
- * not decide on that.
+ * not decide on that. Accepting is no way to say who someone is: that file stays held, unless it has since become clear.
  */
 export async function resolveHeld(
   tx: Queries,
   runId: string,
-  { action, item_ids, code }: HeldDecision,
+  { action, item_ids, code, person }: HeldDecision,
   requireRelease: () => void,
-): Promise<number> {
+): Promise<HeldResolution> {
   const run = await lockRun(tx, runId);
-  if (run.status !== 'running' && run.status !== 'completed') return 0;
+  if (run.status !== 'running' && run.status !== 'completed') return { resolved: 0, undecided: 0 };
   const chosen = item_ids && new Set(item_ids);
   const units = { 'series.found': new Set<string>(), 'file.staged': new Set<string>() };
-  let resolved = 0;
+  const isChosen = (item: QueuedItem): boolean =>
+    (code === undefined || item.code === code) && chosen?.has(item.id) !== false;
+  const decision: Decision | undefined =
+    action === 'same-person'
+      ? { is: 'same', person }
+      : action === 'another-person'
+        ? { is: 'another' }
+        : undefined;
+  const cleared =
+    action === 'reject' ? undefined : await clearDoubts(tx, run, isChosen, decision, requireRelease);
+  let [resolved, undecided] = [0, 0];
   await reviseQueue(tx, run, (item, row) => {
-    if (
-      item.status !== 'held' ||
-      (code !== undefined && item.code !== code) ||
-      chosen?.has(item.id) === false
-    )
+    if (item.status !== 'held') return item;
+    // A decision is about a person, so their other files go on too.
+    if (decision ? !cleared?.has(item.id) : !isChosen(item)) return item;
+    if (item.code === POSSIBLY_ANOTHER_PERSON && cleared?.has(item.id) === false) {
+      undecided++;
       return item;
+    }
     const isStaged = 'placement' in row;
     if (!isStaged) requireRelease();
     units[isStaged ? 'file.staged' : 'series.found'].add(row.unitId);
     resolved++;
-    return action === 'accept' ? accepted(item) : withVerdict(item, REJECTED);
+    return action === 'reject' ? withVerdict(item, REJECTED) : accepted(item);
   });
 
-  if (action !== 'accept') await publish(tx, 'import.advanced', { run_id: runId });
+  if (action === 'reject') await publish(tx, 'import.advanced', { run_id: runId });
   else if (resolved > 0) {
     const profile = await profileInForce(tx, (await findContainer(tx, run.projectId)) ?? null);
     await startRun(tx, runId, profile?.id ?? run.deidProfileId);
@@ -88,7 +102,36 @@ export async function resolveHeld(
         [...units[type]].map((unitId) => [unitId]),
       );
   }
-  return resolved;
+  return { resolved, undecided };
+}
+
+/** Records the decision on the chosen items' patients, and gives the ids of the items that are in doubt no longer. */
+async function clearDoubts(
+  tx: Queries,
+  run: RunRow,
+  isChosen: (item: QueuedItem) => boolean,
+  decision: Decision | undefined,
+  requireRelease: () => void,
+): Promise<Set<number>> {
+  const doubted: (QueuedItem & Required<Pick<QueuedItem, 'doubt'>>)[] = [];
+  await reviseQueue(tx, run, (item) => {
+    if (item.status === 'held' && item.doubt) doubted.push({ ...item, doubt: item.doubt });
+    return item;
+  });
+  const chosen = doubted.filter(isChosen).map(({ doubt }) => doubt);
+  if (chosen.length === 0) return new Set();
+  requireRelease();
+  const patients = new Set(chosen.map(({ patient }) => patient));
+  const people = await KnownPeople.lock(tx, run, [...patients]);
+  if (decision) people.decide(new Set(chosen.map(({ id }) => id)), decision);
+
+  const affected = groupBy(
+    doubted.filter(({ doubt }) => patients.has(doubt.patient)),
+    ({ doubt }) => doubt.id,
+  );
+  const cleared = [...affected].flatMap(([id, items]) => (people.isInDoubt(id) ? [] : items));
+  if (decision) await people.save(tx, run);
+  return new Set(cleared.map(({ id }) => id));
 }
 
 function accepted(item: QueuedItem): QueuedItem {

@@ -6,6 +6,7 @@ export type { ItemUpdate, QueuedItem, ReportedItem } from './items';
 export * from './list-items';
 export * from './open-receipt';
 export * from './packs';
+export * from './people';
 export { hasPendingImportItems } from './queue';
 export * from './record-scan';
 export * from './release';

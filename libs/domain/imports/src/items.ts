@@ -1,5 +1,12 @@
 // An item is one source file of an import. It is in the queue until it has its outcome, and in the report from then on.
-import type { InstanceSource, ItemDetails, StagedMember, StoredUids, Verdict } from '@larmor/intake';
+import type {
+  InstanceSource,
+  ItemDetails,
+  Sighting,
+  StagedMember,
+  StoredUids,
+  Verdict,
+} from '@larmor/intake';
 import type { RunRow } from '@larmor/runs';
 
 interface Item extends Verdict {
@@ -19,6 +26,8 @@ interface Item extends Verdict {
 export interface QueuedItem extends Item {
   /** The codes of holds that someone has lifted. */
   accepted?: string[];
+  /** While it is held as possibly of another person: the sighting to decide on. */
+  doubt?: Pick<Sighting, 'patient' | 'id'>;
   /** Where its raw bytes are. A file that is read from the run's storage has no upload. */
   uploadId?: string;
   offset: number;
@@ -40,7 +49,7 @@ export interface ReportedItem extends Item {
 }
 
 export interface ItemUpdate
-  extends Verdict, Pick<QueuedItem, 'id' | 'member' | 'fileId' | 'destination' | 'branch'> {
+  extends Verdict, Pick<QueuedItem, 'id' | 'member' | 'fileId' | 'destination' | 'branch' | 'doubt'> {
   /** Added to those that it has. */
   warnings?: string[];
   stagedFileId?: string;
@@ -58,13 +67,13 @@ export function withVerdict<T extends Item>(item: T, { status, code, reason }: V
 /** Only a pending item takes an update. */
 export function withUpdate(item: QueuedItem, update?: ItemUpdate): QueuedItem {
   if (!update || item.status !== 'pending') return item;
-  const { fileId, destination, branch, member = item.member, warnings: added = [] } = update;
+  const { fileId, destination, branch, doubt, member = item.member, warnings: added = [] } = update;
   const warnings = added.length === 0 ? item.warnings : [...new Set([...(item.warnings ?? []), ...added])];
-  return { ...withVerdict(item, update), fileId, destination, branch, member, warnings };
+  return { ...withVerdict(item, update), fileId, destination, branch, doubt, member, warnings };
 }
 
 export function toReported(item: QueuedItem, { via }: RunRow): ReportedItem {
-  const { accepted, uploadId, offset, source, details, member, ...common } = item;
+  const { accepted, doubt, uploadId, offset, source, details, member, ...common } = item;
   const isUnstored = item.status === 'failed' || item.code === 'cancelled';
   return {
     ...common,

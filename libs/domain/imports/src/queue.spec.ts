@@ -12,7 +12,14 @@ import { holdingImports, resolveHeld } from './held';
 import { abandonImport, openImport } from './import-state';
 import { listImportItems } from './list-items';
 import { recordScan } from './record-scan';
-import { pendingUnitBatches, rawPartsOf, recordFiled, recordStaged, stagedFilesOf } from './staging';
+import {
+  lockRawParts,
+  pendingUnitBatches,
+  rawPartsOf,
+  recordFiled,
+  recordStaged,
+  stagedFilesOf,
+} from './staging';
 import { unstoredItems } from './unstored';
 import { addListing } from './uploads';
 
@@ -73,6 +80,12 @@ async function listInPages(db, run, limit, status) {
   return all;
 }
 
+async function record(tx, run, parts, staged) {
+  if (!(await lockRawParts(tx, run, parts))) return false;
+  await recordStaged(tx, run, parts, staged);
+  return true;
+}
+
 it('lists and counts each file once, in order, wherever in the queue or the report it is', async () => {
   const file = fc.record({
     unit: fc.nat(3),
@@ -121,9 +134,7 @@ it('lists and counts each file once, in order, wherever in the queue or the repo
           const parts = await rawPartsOf(db, [unitIds[unit]]);
           for (const { path } of pendingIn(parts)) warned.add(path);
           expect(
-            await db.inTransaction((tx) =>
-              recordStaged(tx, run, parts, stagedAsOne(parts, verdictAt('staged'))),
-            ),
+            await db.inTransaction((tx) => record(tx, run, parts, stagedAsOne(parts, verdictAt('staged')))),
           ).toBe(true);
         } else if (action === 'file') {
           const files = await stagedFilesOf(db, [unitIds[unit]]);
@@ -139,9 +150,10 @@ it('lists and counts each file once, in order, wherever in the queue or the repo
         } else {
           const held = (await listInPages(db, run, 100, 'held')).slice(unit);
           const decision = { action, item_ids: held.map(({ id }) => id) };
-          expect(await db.inTransaction((tx) => resolveHeld(tx, run.id, decision, () => {}))).toBe(
-            held.length,
-          );
+          expect(await db.inTransaction((tx) => resolveHeld(tx, run.id, decision, () => {}))).toEqual({
+            resolved: held.length,
+            undecided: 0,
+          });
           for (const { path } of held) model.get(path).status = action === 'accept' ? 'pending' : 'skipped';
         }
       }
@@ -184,10 +196,10 @@ it('keeps one of two deliveries that staged a series, and none once the run is c
     unitIds.map((unitId) => ({ path: 'a', unitId })),
   );
   const [twice, late] = await Promise.all(unitIds.map((id) => rawPartsOf(site.db, [id])));
-  const record = (parts) => site.db.inTransaction((tx) => recordStaged(tx, run, parts, stagedAsOne(parts)));
-  expect((await Promise.all([record(twice), record(twice)])).sort()).toEqual([false, true]);
+  const recordAll = (parts) => site.db.inTransaction((tx) => record(tx, run, parts, stagedAsOne(parts)));
+  expect((await Promise.all([recordAll(twice), recordAll(twice)])).sort()).toEqual([false, true]);
   await site.db.inTransaction(async (tx) => abandonImport(tx, await lockRun(tx, run.id), 'cancelled'));
-  expect(await record(late)).toBe(false);
+  expect(await recordAll(late)).toBe(false);
   expect(await countOutcomes(site.db, [run.id])).toMatchObject([{ code: 'cancelled', count: 2 }]);
 });
 

@@ -10,6 +10,7 @@ import type { BlobInfo } from '@larmor/storage';
 import { sql } from 'kysely';
 import { stopIfTooManyFailed } from './import-state';
 import { withVerdict, type QueuedItem } from './items';
+import { noteSightings, type ScannedSighting } from './people';
 import { announceUnits, saveQueue } from './queue';
 import { pendingUnitBatches } from './staging';
 import type { UploadRow } from './tables';
@@ -25,6 +26,7 @@ export interface ScannedItem extends Omit<QueuedItem, 'id' | 'modified'> {
 
 export interface ScanResult {
   items: ScannedItem[];
+  sightings?: ScannedSighting[];
   matchedFilters: string[];
   /** Further batches, made of the members of archives. */
   unpacked: BlobInfo[];
@@ -46,6 +48,7 @@ export async function recordScan(
   if (!numUpdatedRows) return false;
 
   await enqueue(tx, run, upload.blobKey ? upload.id : undefined, scan.items);
+  await noteSightings(tx, run, scan.sightings ?? []);
   await addUnpacked(tx, run.id, scan.unpacked);
   if (run.finishedAt) {
     await publish(tx, 'import.advanced', { run_id: run.id });

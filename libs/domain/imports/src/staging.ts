@@ -63,15 +63,10 @@ export function rawPartsOf(db: Queries, unitIds: string[]): Promise<RawPart[]> {
 }
 
 /**
- * `run` is as it was when the work began. False, with nothing done, if the parts have changed since: the run may have
- * been cancelled, or a second delivery of the event may have finished first.
+ * False if the parts have changed since they were read: the run may have been cancelled, or a second delivery of the
+ * event may have finished first.
  */
-export async function recordStaged(
-  tx: Queries,
-  run: RunRow,
-  parts: RawPart[],
-  { files, updates }: Staged,
-): Promise<boolean> {
+export async function lockRawParts(tx: Queries, run: RunRow, parts: RawPart[]): Promise<boolean> {
   await shareRun(tx, run.id);
   const unchanged = await tx
     .selectFrom('import_unit')
@@ -80,8 +75,16 @@ export async function recordStaged(
     .orderBy('id')
     .forUpdate()
     .execute();
-  if (unchanged.length < parts.length) return false;
+  return unchanged.length === parts.length;
+}
 
+/** `run` is as it was when the work began. Call once `lockRawParts` has said yes. */
+export async function recordStaged(
+  tx: Queries,
+  run: RunRow,
+  parts: RawPart[],
+  { files, updates }: Staged,
+): Promise<void> {
   const updateOf = new Map(updates.map((update) => [update.id, update]));
   const stagedFileOf = ({ id }: QueuedItem): string | undefined => updateOf.get(id)?.stagedFileId;
   const updated = parts.map((part) => ({
@@ -113,7 +116,6 @@ export async function recordStaged(
     }),
   });
   await announceUnits(tx, 'file.staged', run.id, [[...new Set(parts.map(({ unitId }) => unitId))]]);
-  return true;
 }
 
 /** Those with pending items, in the source's order, so that of two files with one name the same one wins each time. */

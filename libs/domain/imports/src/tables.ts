@@ -1,6 +1,6 @@
 import type { ItemStatus } from '@larmor/contracts';
 import type { Json } from '@larmor/db';
-import type { PackedFile, StagedPlacement } from '@larmor/intake';
+import type { PackedFile, Person, Sighting, StagedPlacement } from '@larmor/intake';
 import type { Generated, Selectable } from 'kysely';
 import type { QueuedItem, ReportedItem } from './items';
 
@@ -10,6 +10,8 @@ declare module '@larmor/db' {
     import_unit: ImportUnitTable;
     staged_file: StagedFileTable;
     import_report: ImportReportTable;
+    known_patient: KnownPatientTable;
+    import_sighting: ImportSightingTable;
   }
 }
 
@@ -97,3 +99,21 @@ export interface ImportReportTable {
   outcomes: Json<ReportedOutcome[]>;
 }
 export type ImportReportRow = Selectable<ImportReportTable>;
+
+/** The people who have come into a project under one patient ID. */
+export interface KnownPatientTable {
+  projectId: string;
+  patientKey: string;
+  people: Json<Person[]>;
+}
+
+/** What some files of an import say of their patient. It is kept while any file of the import is still as it came. */
+export interface ImportSightingTable {
+  runId: string;
+  patientKey: string;
+  id: string;
+  /** These two put them in order. */
+  firstPath: string | null;
+  position: Generated<number>;
+  sighting: Json<Sighting>;
+}

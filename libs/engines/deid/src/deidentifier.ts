@@ -62,6 +62,12 @@ export class Deidentifier {
     });
   }
 
+  /** Under the key that the profile's pseudonyms follow from. */
+  keyedHash(purpose: string, ...parts: string[]): string {
+    const { salt } = this.profile.dicom?.settings ?? {};
+    return this.patients.keys.digest(salt, purpose, JSON.stringify(parts)).toString('base64url', 0, 12);
+  }
+
   private async route(whole: ByteSource, options: DeidOptions, allowance: Allowance): Promise<FileResult> {
     const head = await readHead(whole, FIRST_WINDOW_BYTES);
     const source = withHead(whole, head);
@@ -101,14 +107,19 @@ export class Deidentifier {
   private async change(file: DicomFile, options: DeidOptions): Promise<DeidentifiedDicom> {
     const { meta, dataSet } = file;
     const { releaseBurnedIn, sourceName } = options;
-    const { rules, studyCode, person } = this.patients.of(dataSet.text(PATIENT_ID), dataSet.text(ISSUER));
+    const [id, issuer] = [dataSet.text(PATIENT_ID), dataSet.text(ISSUER)];
+    const { rules, studyCode, person } = this.patients.of(id, issuer);
     if (!rules) throw new DeidError(NO_DICOM_SECTION);
+    const listing =
+      studyCode === undefined ? undefined : { studyCode, ownRow: this.patients.ownRowOf(id, issuer) };
+    const mark = options.identify?.(dataSet, listing);
 
     const log = options.explain && new ChangeLog(file);
     const { keys, patient, warnings, identifiers } = rules.apply(file, {
       releaseBurnedIn,
       studyCode,
-      person,
+      // A lookup table gives each person their draws, as it gives their study code.
+      person: person ?? (mark && `${id}\0person\0${mark}`),
       reasons: log?.reasons,
     });
     if (file.extraBytes > 0) warnings.add(EXTRA_BYTES);

@@ -53,6 +53,16 @@ export class PatientProfiles {
     return row ? { ...prepared, studyCode: row.studyCode, person: row.person } : prepared;
   }
 
+  /** What tells a listed patient's row from the ID's others, if it goes by the issuer and has its study code to itself. */
+  ownRowOf(patientId: string | undefined, issuer?: string): string | undefined {
+    const rows = this.table?.rowsWith(patientId ?? '') ?? [];
+    const row = this.table?.find(patientId ?? '', issuer);
+    if (!row || (rows.length === 1 && !row.issuer)) return undefined;
+    return rows.some((other) => other !== row && other.studyCode === row.studyCode)
+      ? undefined
+      : `issuer ${row.issuer}`;
+  }
+
   /** For a table or JSON file, which need not say whose data it is. */
   ofRecord(patientId: string | undefined, issuer?: string): { profile: Profile } & Listing {
     if (patientId !== undefined) return this.of(patientId, issuer);

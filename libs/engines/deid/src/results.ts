@@ -3,6 +3,13 @@ import type { DataSet, WrittenDicom } from '@larmor/dicom';
 import type { ElementChange } from './dicom/explain';
 import type { Allowance } from './files/allowance';
 
+/** Of a patient who is in the lookup table. */
+export interface Listing {
+  studyCode: string;
+  /** Set if the table goes by their issuer, and gives that study code to no other. It tells the ID's rows apart. */
+  ownRow?: string;
+}
+
 export interface DeidOptions {
   /** The source's file name, for `file-filter` and `filenames`. A path counts only for its last part. */
   sourceName?: string;
@@ -18,6 +25,11 @@ export interface DeidOptions {
   allowance?: Allowance;
   /** Gets every element before and after, original values included; once for each member of a zip. */
   explain?(elements: ElementChange[], sourceName: string | undefined): void;
+  /**
+   * Gets each header before it is changed, those in a zip too, and may throw DeidHold. For anyone but the first person
+   * with that PatientID, it gives what sets their pseudonym and date shift apart.
+   */
+  identify?(header: DataSet, listing?: Listing): string | undefined;
   /** Gets each instance once its header is done, those in a zip too. It gives that back or another, or throws. */
   afterHeader?(instance: DeidentifiedDicom): Promise<DeidentifiedDicom>;
 }

@@ -41,9 +41,10 @@ export const FIRST_WINDOW_BYTES = 2 ** 20;
 const SMALL_WINDOW_BYTES = 2 ** 15;
 const EXAMINED_EXTRA_BYTES = 2 ** 20;
 const LARGEST_WINDOW_BYTES = 2 ** 22;
-/** What `readIdentity` reads, with the character set and a DICOMDIR's records. */
+/** What `identityOf` reads, what tells patients apart, the character set and a DICOMDIR's records. */
 const IDENTITY_TAGS = new Set([
-  0x00041220, 0x00080005, 0x00080018, 0x00100020, 0x0020000d, 0x0020000e, 0x00200013,
+  0x00041220, 0x00080005, 0x00080018, 0x00100010, 0x00100020, 0x00100021, 0x00100024, 0x00100030, 0x00100040,
+  0x0020000d, 0x0020000e, 0x00200013,
 ]);
 const DIRECTORY_CLASS = '1.2.840.10008.1.3.10';
 
@@ -60,9 +61,16 @@ export function readDicomUpTo(source: ByteSource, lastGroup: number): Promise<Di
   return read(source, SMALL_WINDOW_BYTES, lastGroup);
 }
 
-/** Reads no further than group 0020. */
+/** Only what says which instance it is, and whose. Reads no further than group 0020. */
+export function readBriefHeader(source: ByteSource): Promise<DicomFile> {
+  return read(source, SMALL_WINDOW_BYTES, 0x0020, isNoPartOfIdentity);
+}
+
 export async function readIdentity(source: ByteSource): Promise<DicomIdentity> {
-  const { meta, dataSet, isDirectory } = await read(source, SMALL_WINDOW_BYTES, 0x0020, isNoPartOfIdentity);
+  return identityOf(await readBriefHeader(source));
+}
+
+export function identityOf({ meta, dataSet, isDirectory }: DicomFile): DicomIdentity {
   return {
     isDirectory,
     patientId: dataSet.text('PatientID'),

@@ -1,8 +1,9 @@
 // Decides which other files a source file is processed with.
-import { readIdentity, type ByteSource, type DataSet } from '@larmor/dicom';
+import { identityOf, readBriefHeader, type ByteSource, type DataSet } from '@larmor/dicom';
 import { sourceValues, type SourceFile } from './import-fields';
 import type { Selection } from './import-rules';
 import { shapeOf } from './localizer';
+import type { Sighting, SightingReader } from './people/sighting';
 import type { Refusal } from './placement';
 import type { InstanceSource, ItemDetails } from './staging';
 
@@ -13,6 +14,7 @@ export interface UnitKeys {
   unitId(this: void, ...parts: string[]): string;
   /** The unit of the files that are stored one by one. */
   looseUnit: string;
+  sightings?: SightingReader;
 }
 
 export interface Assigned {
@@ -20,6 +22,7 @@ export interface Assigned {
   unitId: string;
   source?: InstanceSource;
   details: ItemDetails;
+  sighting?: Sighting;
 }
 
 interface Taken extends Selection {
@@ -42,7 +45,8 @@ export async function assignUnit(keys: UnitKeys, taken: Taken): Promise<Assigned
   if (!rule.isDicom && grouping !== undefined) return pending(unitId(String(index), key('group', grouping)));
   if (!taken.isDicom) return pending(keys.looseUnit);
 
-  const { isDirectory, patientId = '', instanceNumber, ...own } = await readIdentity(taken.source);
+  const brief = await readBriefHeader(taken.source);
+  const { isDirectory, patientId = '', instanceNumber, ...own } = identityOf(brief);
   if (isDirectory)
     return { status: 'skipped', code: 'dicomdir', reason: 'A DICOMDIR only lists other files.' };
   const [study, series] = [own.studyUid ?? taken.uids?.study, own.seriesUid ?? taken.uids?.series];
@@ -62,7 +66,8 @@ export async function assignUnit(keys: UnitKeys, taken: Taken): Promise<Assigned
     number: fitsColumn(instanceNumber) ? instanceNumber : undefined,
   };
   // Two patients under one series UID must never share a zip, so the patient is part of the unit.
-  return pending(rule.packsSeries ? unitId(source.subject, source.group) : keys.looseUnit, source);
+  const unit = rule.packsSeries ? unitId(source.subject, source.group) : keys.looseUnit;
+  return { ...pending(unit, source), sighting: keys.sightings?.read(brief.dataSet) };
 }
 
 function fitsColumn(number = NaN): boolean {

@@ -15,6 +15,7 @@ import {
 } from '@larmor/dicom';
 import { basename } from 'node:path/posix';
 import { createHash } from 'node:crypto';
+import { markOf } from './people/who-is';
 import { examinePixels } from './pixel-step';
 import { LEFT_UNCOVERED, STORED_UNCOVERED, STORED_VOUCHED } from './placement';
 import type { Opened, StageSettings, Staging, UnitFile } from './unit';
@@ -50,6 +51,7 @@ export const cleanInstance: Cleaner = async ({ file, content }, settings) => {
   }
   const dicom = await readDicom(content);
   const { dataSet, dataSetOffset } = dicom;
+  settings.whoIs?.(file, dataSet);
   const name = file.details.name ?? instanceFileName(dicom);
   return { ...unchanged(file, content), dataSet, dataSetOffset, name, warnings: warningsOf(dicom) };
 };
@@ -57,7 +59,11 @@ export const cleanInstance: Cleaner = async ({ file, content }, settings) => {
 /** For a file of any kind. Throws what `verdictOn` understands. */
 export const cleanAnyFile: Cleaner = async ({ file, content }, settings) => {
   const { deidentifier } = settings;
-  if (!deidentifier) return { ...unchanged(file, content), ...(await headerIfAny(content)) };
+  if (!deidentifier) {
+    const header = await headerIfAny(content);
+    if (header.dataSet) settings.whoIs?.(file, header.dataSet);
+    return { ...unchanged(file, content), ...header };
+  }
   const result = await deidentifier.deidentifyFile(content, optionsFor(file, settings));
   if (result.outcome === 'skipped') return { status: 'skipped', code: 'left-out', reason: result.reason };
   if (result.outcome === 'written')
@@ -102,7 +108,7 @@ async function measure({ chunks, dataSetOffset = 0 }: CleanFile): Promise<Measur
 }
 
 function optionsFor(file: UnitFile, settings: StageSettings): DeidOptions {
-  const { keepPaths, uncovered, explain, allowance, pixels, vouchedBy } = settings;
+  const { keepPaths, uncovered, explain, allowance, pixels, vouchedBy, whoIs } = settings;
   const releaseBurnedIn = file.accepted.includes('burned-in');
   return {
     sourceName: nameOf(file),
@@ -112,6 +118,7 @@ function optionsFor(file: UnitFile, settings: StageSettings): DeidOptions {
     searchesUncovered: vouchedBy !== undefined,
     explain,
     allowance,
+    identify: whoIs && ((header, listing) => markOf(whoIs(file, header, listing))),
     afterHeader: pixels && ((instance) => examinePixels(pixels, instance, releaseBurnedIn)),
   };
 }

@@ -3,6 +3,7 @@ import type { ElementChange } from '@larmor/deid';
 import type { ByteSource } from '@larmor/dicom';
 import { IDENTIFYING_LABEL } from './check-labels';
 import type { CleanFile } from './clean-file';
+import { POSSIBLY_ANOTHER_PERSON } from './people/patient-record';
 import { stageFile } from './stage-unit';
 import type { StageSettings } from './unit';
 import type { Obstacle } from './verdict';
@@ -15,7 +16,7 @@ export interface ExplainedFile {
   holds: Obstacle[];
 }
 
-const LIFTABLE = ['burned-in', IDENTIFYING_LABEL.code];
+const LIFTABLE = [POSSIBLY_ANOTHER_PERSON, 'burned-in', IDENTIFYING_LABEL.code];
 
 /** Stages a file with no rules, and keeps nothing. */
 export async function explainFile(
@@ -28,6 +29,7 @@ export async function explainFile(
     let elements: ElementChange[] | undefined;
     const accepted = holds.map(({ code }) => code);
     const explaining: StageSettings = { ...settings, explain: (all) => (elements ??= all) };
+    if (accepted.includes(POSSIBLY_ANOTHER_PERSON)) explaining.whoIs = undefined;
     const result = await stageFile({ path, accepted }, content, explaining, async () => undefined);
     if (!('status' in result)) return { output: result.first, elements: elements ?? [], holds };
     if (!LIFTABLE.includes(result.code) || accepted.includes(result.code)) return result;

@@ -5,6 +5,7 @@ import type { CleanFile } from './clean-file';
 import type { SourceFile } from './import-fields';
 import type { CompiledRule } from './import-rule';
 import type { ImportRules } from './import-rules';
+import type { WhoIs } from './people/who-is';
 import type { PixelStep } from './pixel-step';
 import type { FileToPlace } from './place';
 import type { InstanceSource, ItemDetails, StagedMember, StagedPlacement } from './staging';
@@ -25,6 +26,8 @@ export interface StageSettings extends Pick<
 > {
   /** Without one, files are stored byte for byte. */
   deidentifier?: Deidentifier;
+  /** Without it, a patient ID is taken to mean one person. */
+  whoIs?: WhoIs<UnitFile>;
   /** Sees every instance that the profile has been through. */
   pixels?: PixelStep;
   /** A file's `details.rule` is an index into these. A file with no rule is not placed, unless by `containerId`. */

@@ -78,11 +78,30 @@ export const importItemSchema = runItemSchema.extend({
 export type ImportItem = z.infer<typeof importItemSchema>;
 
 export const heldDecisionSchema = z.strictObject({
-  action: z.enum(['accept', 'reject']),
+  action: z
+    .enum(['accept', 'reject', 'same-person', 'another-person'])
+    .describe(
+      "The last two decide on items held as `possibly-another-person`, and on those people's other items",
+    ),
+  person: z
+    .int()
+    .positive()
+    .optional()
+    .describe(
+      'With `same-person`: which of several people, as the reason numbers them. Default: the most alike',
+    ),
   item_ids: z.array(z.int().nonnegative()).max(30_000).optional().describe('Default: every held item'),
   code: labelSchema.optional().describe('Only items held for this reason'),
 });
 export type HeldDecision = z.infer<typeof heldDecisionSchema>;
+
+export const heldResolutionSchema = z.object({
+  resolved: z.int(),
+  undecided: z
+    .int()
+    .describe('Items that `accept` left held, because they need `same-person` or `another-person`'),
+});
+export type HeldResolution = z.infer<typeof heldResolutionSchema>;
 
 /** The PAX header key under which a tar entry may have an EntryNote, as JSON. */
 export const ENTRY_NOTE = 'LARMOR.note';

@@ -9,7 +9,13 @@ import {
   newExportSchema,
 } from './export.schemas';
 import { projectQuerySchema } from './hierarchy.schemas';
-import { heldDecisionSchema, importItemSchema, importSchema, newImportSchema } from './import.schemas';
+import {
+  heldDecisionSchema,
+  heldResolutionSchema,
+  importItemSchema,
+  importSchema,
+  newImportSchema,
+} from './import.schemas';
 import type { RouteRow } from './route';
 import { itemQuerySchema, reportQuerySchema } from './run.schemas';
 
@@ -97,10 +103,10 @@ export const RUN_ROUTES = {
     path: '/imports/:id/resolve',
     permission: 'import data',
     audit: 'data',
-    summary: 'Accept or reject held items',
+    summary: 'Accept or reject held items, or say who their patient is',
     params,
     body: heldDecisionSchema,
-    response: z.object({ resolved: z.int() }),
+    response: heldResolutionSchema,
   },
   createExport: {
     method: 'POST',

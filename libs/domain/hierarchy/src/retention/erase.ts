@@ -7,6 +7,7 @@ import { doomBlobs } from './blob-names';
 
 export interface Erased {
   fileIds: string[];
+  subjects: Pick<ContainerRow, 'id' | 'projectId' | 'sourceKey' | 'arrivalKey'>[];
   containers: number;
   bytes: number;
   altered_snapshots: string[];
@@ -196,9 +197,14 @@ async function erase(tx: Queries, containerIds: string[], fileIds: string[]): Pr
   );
   await tx.deleteFrom('file').where('id', 'in', files).execute();
   await deleteUnusedHeaders(tx, fileIds);
-  await tx.deleteFrom('container').where('id', 'in', listOf(containerIds)).execute();
+  const containers = await tx
+    .deleteFrom('container')
+    .where('id', 'in', listOf(containerIds))
+    .returning(['id', 'level', 'projectId', 'sourceKey', 'arrivalKey'])
+    .execute();
   return {
     fileIds,
+    subjects: containers.filter(({ level }) => level === 'subject'),
     containers: containerIds.length,
     bytes: versions.reduce((sum, { size }) => sum + size, 0),
     altered_snapshots: idsOf(altered).sort(),

@@ -23,6 +23,7 @@ import { warnOfResidue } from './residue';
 import { Walk } from './walk';
 
 const PATIENT_AGE = 0x00101010;
+const LO_LENGTH = 64;
 const [SOP_CLASS, SOP_INSTANCE] = [0x00080016, 0x00080018];
 const [META_CLASS, META_INSTANCE, META_SYNTAX] = [0x00020002, 0x00020003, 0x00020010];
 
@@ -69,6 +70,7 @@ export class DicomRules {
     declaration?.write();
     new Walk(this.section, this.fields, this.baseline, context).run(file);
     this.nameSubject(dataSet, context);
+    if (application.person && !application.studyCode) this.setApart(dataSet, context);
     if (context.exceptions.any)
       declaration?.write((tag) => this.fields.naming(tag).some(({ action }) => action.kind !== 'keep'));
     if (dataSet.elements.length === 0) throw new DeidError('The profile removes every element of this file.');
@@ -130,6 +132,20 @@ export class DicomRules {
     const code = context.studyCode ?? this.baseline?.subjectCode(context);
     if (code !== undefined && !this.namesPatientId && dataSet.text(PATIENT_ID) !== code)
       overwrite(dataSet, PATIENT_ID, code, context.studyCode ? 'lookup table' : 'basic: pseudonym', context);
+  }
+
+  /** Where the PatientID is no pseudonym, it would be the same for everyone who came with that ID. */
+  private setApart(dataSet: DataSet, context: FileContext): void {
+    const id = dataSet.text(PATIENT_ID);
+    if (!id || id === this.baseline?.subjectCode(context)) return;
+    const suffix = `-${this.keys.pseudonym(this.section.settings.salt, context.patient).slice(0, 8)}`;
+    overwrite(
+      dataSet,
+      PATIENT_ID,
+      id.slice(0, LO_LENGTH - suffix.length) + suffix,
+      'another person',
+      context,
+    );
   }
 
   private alignMeta(
