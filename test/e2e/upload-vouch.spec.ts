@@ -44,6 +44,14 @@ it('fails an upload that the profile does not cover, and stores it on the word o
   );
 });
 
+it('fails an import of one file that stores none of it', async () => {
+  const project = await newProject();
+  expect(await site.run(...project.importArgs(fileOf('labels.csv', LABELS)))).toMatchObject({
+    code: 1,
+    stdout: expect.stringContaining('upload --vouch'),
+  });
+});
+
 it("fails an upload that the uploader's own profile leaves out", async () => {
   const project = await site.newProject();
   const upload = [

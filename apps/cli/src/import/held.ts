@@ -6,7 +6,7 @@ import { follow } from '../runs/follow';
 import { runApi } from '../runs/run-api';
 import { printSummary } from '../runs/summary';
 import { connect } from '../site/connect';
-import { UsageError } from '../terminal/errors';
+import { EXIT_FAILED, UsageError } from '../terminal/errors';
 import { note, printResult, table, warn } from '../terminal/output';
 import { withSourcePaths } from './hidden-paths';
 
@@ -47,6 +47,7 @@ export async function resolveHeld(id: string, options: ResolveOptions): Promise<
     item_ids: item?.map(Number),
     code,
   };
+  const before = await client.getImport({ params: { id } });
   const { resolved, undecided } = await client.resolveHeldItems({ params: { id }, body });
   const stillHeld = `${countOf(undecided, 'item')} may be of another person, which --accept does not decide. ${howToSayWho(id)}`;
   if (resolved === 0)
@@ -58,7 +59,12 @@ export async function resolveHeld(id: string, options: ResolveOptions): Promise<
   note(`${decision ? 'Decided on' : accept ? 'Accepted' : 'Rejected'} ${countOf(resolved, 'item')}.`);
   if (undecided) warn(stillHeld);
   const api = runApi(client, 'import');
-  await printSummary(api, await follow(api, id));
+  const missed = item ? new Set(body.item_ids).size - resolved - undecided : 0;
+  if (missed > 0) warn(`No held item matches ${missed} of the numbers given. See: larmor import held ${id}`);
+  const run = await follow(api, id);
+  await printSummary(api, run);
+  // What had failed before is not this command's doing.
+  if (missed > 0 || run.counts.failed > before.counts.failed) process.exitCode = EXIT_FAILED;
 }
 
 function howToSayWho(id: string): string {

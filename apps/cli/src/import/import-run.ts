@@ -89,8 +89,12 @@ async function carryOut(
     report,
     request.body.dry_run ? await previewOf(client, run.id, readings) : undefined,
   );
-  // The source was one file, named by the user, and none of it is in the project.
-  const { done, held } = run.counts;
-  if (request.body.unpack_source && done + held === 0 && run.reasons.some(({ code }) => code === 'uncovered'))
-    process.exitCode = EXIT_FAILED;
+  if (request.body.unpack_source && isLeftOut(run)) process.exitCode = EXIT_FAILED;
+}
+
+/** Whether none of a source is in the project, for a reason other than the user's own filters. */
+function isLeftOut({ counts, reasons }: AnyRun): boolean {
+  const isThere = reasons.some(({ code }) => code === 'duplicate' || code.endsWith('-conflict'));
+  const isUnwanted = reasons.some(({ code }) => code === 'filtered');
+  return counts.skipped > 0 && counts.skipped === counts.total && !isThere && !isUnwanted;
 }

@@ -1,7 +1,7 @@
-import { DicomError, readDicomUpTo, transferSyntaxOf, type ByteSource } from '@larmor/dicom';
+import { DicomError, readDicom, sliceSource, transferSyntaxOf, type ByteSource } from '@larmor/dicom';
 
 export interface OutgoingInstance {
-  /** The whole file. */
+  /** The whole file, but for any extra bytes after its last element, which a PACS would take for damage. */
   source: ByteSource;
   dataSetOffset: number;
   sopClass: string;
@@ -17,7 +17,7 @@ export interface Declined {
 
 /** Throws DicomError for a file that cannot be sent. */
 export async function describeOutgoing(source: ByteSource): Promise<OutgoingInstance> {
-  const { meta, dataSet, dataSetOffset } = await readDicomUpTo(source, 0x0008);
+  const { meta, dataSet, dataSetOffset, deflated, extraBytes } = await readDicom(source);
   const uid = (keyword: string): string => {
     const text = dataSet.text(keyword) ?? meta.text(`MediaStorage${keyword}`) ?? '';
     if (!/^[!-~]{1,64}$/.test(text)) throw new DicomError(`It has no usable ${keyword}, which a PACS needs.`);
@@ -25,7 +25,7 @@ export async function describeOutgoing(source: ByteSource): Promise<OutgoingInst
   };
   const declared = meta.text('TransferSyntaxUID') ?? '';
   return {
-    source,
+    source: deflated ? source : sliceSource(source, 0, source.size - extraBytes),
     dataSetOffset,
     sopClass: uid('SOPClassUID'),
     sopInstance: uid('SOPInstanceUID'),
