@@ -1,6 +1,7 @@
 import { folderUrl } from '@larmor/external-storage';
 import { join } from 'node:path';
 import { folderOf } from '../../support/files';
+import { startArchive } from '../../support/pacs-archive';
 import { instance, NORTH, scans, SOUTH } from '../../support/scans';
 import { HASHING_PROFILE, sorted } from '../../support/site';
 
@@ -103,6 +104,20 @@ export function importFlows(ui) {
       'first',
       'second',
     ]);
+  });
+
+  it("shows a pull with its imports' warnings", async () => {
+    const project = await ui.site.newProject();
+    const archive = await startArchive(ui.site, [instance({ AccessionNumber: 'A1' })]);
+    const { id } = await archive.register({ pull: [project.id] });
+    await ui.site.client.createPull({
+      body: { pacs_id: id, project_id: project.id, requests: [{ accession: 'A1' }] },
+    });
+    await ui.open(`/projects/${project.id}/imports`);
+    await ui.page.locator('summary', { hasText: '1 warning' }).click();
+    await ui.see('The data was not de-identified');
+    await ui.see('1 of 1');
+    await ui.review('pulls');
   });
 
   it('says why an attached table is not stored, and lets an admin vouch for it', async () => {

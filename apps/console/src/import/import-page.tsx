@@ -31,11 +31,7 @@ export function ImportPage({ id }: { id: string }): ReactNode {
           }
         >
           <RunSummary run={run} />
-          <p className="muted">
-            {run.deid_profile
-              ? `${run.options.vouch ? 'What the profile covers is de-identified' : 'De-identified'} by the profile ${run.deid_profile.name ?? ''}, version ${run.deid_profile.version}.`
-              : 'No profile of this site was applied.'}
-          </p>
+          <p className="muted">{treatmentOf(run)}</p>
           {!run.options.dry_run && <HeldGroups run={run} />}
           <ReportBar kind="import" id={id} />
           <Items run={run} />
@@ -43,6 +39,12 @@ export function ImportPage({ id }: { id: string }): ReactNode {
       )}
     </Loaded>
   );
+}
+
+function treatmentOf({ deid_profile: profile, options, counts }: Import): string {
+  if (!profile) return 'No profile of this site was applied.';
+  const name = `the profile${profile.name ? ` ${profile.name}` : ''}, version ${profile.version}`;
+  return options.vouch || counts.done === 0 ? `Under ${name}.` : `De-identified by ${name}.`;
 }
 
 function HeldGroups({ run }: { run: Import }): ReactNode {

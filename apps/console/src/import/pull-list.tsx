@@ -1,6 +1,7 @@
 import type { Pull } from '@larmor/contracts';
-import type { ReactNode } from 'react';
+import { useEffect, type ReactNode } from 'react';
 import { Warnings } from '../runs/run-views';
+import { queryClient } from '../site/client';
 import { usePaged } from '../site/queries';
 import { countOf, formatTime } from '../ui/format';
 import { Badge } from '../ui/marks';
@@ -12,6 +13,12 @@ const anyIsRunning = (pulls: Pull[]): boolean => pulls.some(({ status }) => stat
 /** A pull makes an import of each study, so this is the one place that shows all of its warnings. */
 export function RecentPulls({ project }: { project: string }): ReactNode {
   const { items } = usePaged('listPulls', { query: { project } }, { pollWhile: anyIsRunning });
+  // The list of imports beside this one cannot know that a pull has added to it.
+  const progress = items.map(({ status, files }) => `${status} ${files.done}`).join();
+  useEffect(() => {
+    if (progress)
+      void queryClient.invalidateQueries({ predicate: ({ queryKey: [name] }) => name === 'listImports' });
+  }, [progress]);
   if (items.length === 0) return null;
   return (
     <>
