@@ -94,3 +94,9 @@ describe.each([implicitLittle, explicitLittle, explicitBig])('in %s', (transferS
     await expect(read(short)).rejects.toThrow('pixel data is missing or incomplete');
   });
 });
+
+it('finds extra bytes after a deflated data set', async () => {
+  const whole = buildDicom(IMAGE, { transferSyntax: TRANSFER_SYNTAX.deflated });
+  expect((await read(whole)).extraBytes).toBe(0);
+  expect((await read(Buffer.concat([whole, Buffer.from('Doe^Jane')]))).extraBytes).toBeGreaterThanOrEqual(8);
+});

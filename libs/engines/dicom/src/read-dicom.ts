@@ -105,8 +105,11 @@ async function read(
   const transferSyntax = meta.text('TransferSyntaxUID');
   let opening = await reader.peek(dataSetOffset, SNIFF_BYTES);
   const deflated = isDeflated(transferSyntax) && opening.length > 0 && !startsDataSet(opening, 0);
+  let afterDeflation = 0;
   if (deflated) {
-    const body = await inflate(sliceSource(source, dataSetOffset, source.size - dataSetOffset));
+    const { body, unused } = await inflate(sliceSource(source, dataSetOffset, source.size - dataSetOffset));
+    // An odd deflated stream is padded with one byte (PS3.5 A.5).
+    if (unused > 1) afterDeflation = unused;
     reader = new WindowReader(body, await readHead(body, windowBytes));
     opening = reader.window.bytes;
   }
@@ -134,7 +137,15 @@ async function read(
   const isDirectory =
     meta.text('MediaStorageSOPClassUID') === DIRECTORY_CLASS ||
     dataSet.get('DirectoryRecordSequence') !== undefined;
-  return { meta, dataSet, dataSetOffset, isDirectory, body: reader.source, deflated, extraBytes };
+  return {
+    meta,
+    dataSet,
+    dataSetOffset,
+    isDirectory,
+    body: reader.source,
+    deflated,
+    extraBytes: extraBytes + afterDeflation,
+  };
 }
 
 /** The group length is often wrong, so it counts only where deflated bytes could pass for group 0002. */
@@ -144,22 +155,26 @@ function endsMeta(meta: DataSet, position: number): boolean {
   return isDeflated(meta.text(0x00020010)) && position === first.end + (meta.number(first.tag) ?? -1);
 }
 
-function inflate(compressed: ByteSource): Promise<ByteSource> {
-  return streamedSource(async function* () {
+async function inflate(compressed: ByteSource): Promise<{ body: ByteSource; unused: number }> {
+  let unused = 0;
+  const body = await streamedSource(async function* () {
+    const inflater = createInflateRaw({ chunkSize: 2 ** 18 });
     let size = 0;
     try {
-      for await (const chunk of through(readChunks(compressed), createInflateRaw({ chunkSize: 2 ** 18 }))) {
+      for await (const chunk of through(readChunks(compressed), inflater)) {
         if ((size += chunk.length) > DICOM_LIMITS.inflatedBytes)
           throw new DicomError(
             `The data set inflates to more than ${DICOM_LIMITS.inflatedBytes / 2 ** 30} GB.`,
           );
         yield chunk;
       }
+      unused = compressed.size - inflater.bytesWritten;
     } catch (error) {
       if (!isZlibError(error)) throw error;
       throw new DicomError('The file is truncated or damaged: its deflated data set does not inflate.');
     }
   });
+  return { body, unused };
 }
 
 class WindowReader {
