@@ -7,7 +7,8 @@ import { ClusterView } from './cluster-view';
 import { BRISK, startCluster } from './local-cluster';
 
 export const MARKER = 'PLANTEDMARKER';
-export const [SERIES, INSTANCES] = [12, 5];
+/** Smaller series would share an event. */
+export const [SERIES, INSTANCES] = [12, 51];
 
 const source = folderOf(scans(SERIES, INSTANCES, { PatientName: `${MARKER}^X`, PatientID: MARKER }));
 
