@@ -110,6 +110,12 @@ describe('profiles', () => {
     await expectBadUsage(withRegex(letters(length + 1)), length, 'characters');
   });
 
+  probe('Words to keep or remove', async (count) => {
+    const keeping = (words) => check(`extends: basic\nkeep-words: [${Array(words).fill('pilot')}]`);
+    await expectSuccess(keeping(count));
+    await expectBadUsage(keeping(count + 1), count, 'entries');
+  });
+
   probe('Lookup table', (bytes) =>
     expectBadUsage(withTable(sparseFile('t.csv', bytes + 1)), bytes / MB, 'MB'),
   );

@@ -5,4 +5,4 @@ cd "$(dirname "$0")/../.."
 
 bash tools/install-tools.sh
 [ -x /usr/bin/time ] || { apt-get update -qq && apt-get install -y -qq time >/dev/null; }
-.tools/python/bin/pip install --quiet fw-file-rs==0.9.1 dcmanon==0.3.1
+.tools/python/bin/pip install --quiet fw-file-rs==0.9.1 dcmanon==0.3.1 idc-index-data==25.0.5 pyarrow==21.0.0

@@ -15,6 +15,10 @@ export function registerLocalDeidCommands(deid: Command): void {
     .option(...LOOKUP_TABLE_OPTION)
     .option('--keep-paths', "mirror the source's folders and file names, which may themselves identify")
     .option(
+      '--release-identifiers',
+      "also write files in which the patient's name, ID, birth date or accession number remains",
+    )
+    .option(
       '--release-burned-in',
       'also write files that would be held for text in their pixels or documents',
     );

@@ -19,7 +19,7 @@ export const merge = action(
   async (from: string, to: string, flags: { tables?: string[]; move?: boolean }) => {
     const [source, destination] = [await targetOf(from), await targetOf(to)];
     const named = flags.tables?.flatMap((list) => list.split(',').flatMap((name) => name.trim() || []));
-    const tables = await mergeInto(source, destination, named, flags.move);
+    const tables = await copyTables(source, destination, named, flags.move);
     printResult(
       { tables, moved: flags.move === true },
       () => `${flags.move ? 'Moved' : 'Copied'} ${tables.join(', ')}`,
@@ -27,7 +27,7 @@ export const merge = action(
   },
 );
 
-async function mergeInto(
+async function copyTables(
   source: Target,
   destination: Target,
   named?: string[],

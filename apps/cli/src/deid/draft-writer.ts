@@ -53,14 +53,14 @@ export class DraftWriter {
   private drafts = 0;
 
   constructor(private readonly setup: RunSetup) {
-    const { profileText, secret, lookupTable, staging, releaseBurnedIn } = setup;
+    const { profileText, secret, lookupTable, staging, released } = setup;
     this.deidentifier = new Deidentifier(loadProfile(profileText), {
       secret: Buffer.from(secret),
       lookupTable,
     });
     this.sightings = localSightingReader(setup.peopleKey, this.deidentifier);
     // An output has a neutral name unless the user asks for another, and then a warning is enough.
-    this.accepted = [IDENTIFYING_LABEL.code, ...(releaseBurnedIn ? ['burned-in'] : [])];
+    this.accepted = [IDENTIFYING_LABEL.code, ...released];
     // A folder for each thread, because creating files in one folder takes turns.
     this.folder = mkdtempSync(join(staging, 'drafts-'));
   }

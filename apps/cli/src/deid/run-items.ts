@@ -34,7 +34,8 @@ export interface RunSetup {
   /** What tells people apart is hashed under it. */
   peopleKey: Uint8Array;
   keepPaths: boolean;
-  releaseBurnedIn: boolean;
+  /** The codes of the holds that the user has lifted. */
+  released: string[];
   /** What a source that is read like a folder may still expand to. */
   allowance?: AllowanceTotals;
   /** Whether the source is one file, whose own name is then no part of its members' paths. */

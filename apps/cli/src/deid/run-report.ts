@@ -101,6 +101,10 @@ export class RunReport {
       lines.push(`More were ${status} for other reasons (--report lists them).`);
     if (items.some(({ code }) => code === 'burned-in'))
       lines.push('Once you have looked at them, run again with --release-burned-in.');
+    if (items.some(({ code }) => code === 'identifier-remains'))
+      lines.push(
+        'If "larmor deid test" shows that it is a chance match, run again with --release-identifiers.',
+      );
     if (items.some(({ code }) => code === POSSIBLY_ANOTHER_PERSON)) lines.push(HOW_TO_DECIDE);
     return lines;
   }

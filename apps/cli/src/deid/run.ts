@@ -26,6 +26,7 @@ import { RunReport } from './run-report';
 export interface RunOptions extends ProfileOptions, PersonFlags {
   keepPaths?: boolean;
   releaseBurnedIn?: boolean;
+  releaseIdentifiers?: boolean;
   report?: string;
 }
 
@@ -40,7 +41,7 @@ const EMPTY: Ending = { status: 'skipped', code: 'empty', reason: 'It is an arch
 export async function runDeid(source: string, folder: string, options: RunOptions): Promise<void> {
   const { text: profileText, profile, lookupTable, reading } = await readProfileOptions(options);
   if (reading) describeReading(reading).forEach((line) => note(line));
-  const { keepPaths = false, releaseBurnedIn = false } = options;
+  const { keepPaths = false, releaseBurnedIn = false, releaseIdentifiers = false } = options;
   checkPaths(source, folder, { report: options.report, log: profile.deidLog });
   const decision = decisionOf(options);
   const secret = await localSecret(profile);
@@ -58,7 +59,10 @@ export async function runDeid(source: string, folder: string, options: RunOption
     secret,
     peopleKey: people.key,
     keepPaths,
-    releaseBurnedIn,
+    released: [
+      ...(releaseBurnedIn ? ['burned-in'] : []),
+      ...(releaseIdentifiers ? ['identifier-remains'] : []),
+    ],
     allowance,
     isOneFile,
     staging: destination.staging,

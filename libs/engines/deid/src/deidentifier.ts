@@ -117,6 +117,7 @@ export class Deidentifier {
     const log = options.explain && new ChangeLog(file);
     const { keys, patient, warnings, identifiers } = rules.apply(file, {
       releaseBurnedIn,
+      releaseIdentifiers: options.releaseIdentifiers,
       studyCode,
       // A lookup table gives each person their draws, as it gives their study code.
       person: person ?? (mark && `${id}\0person\0${mark}`),

@@ -8,7 +8,7 @@ export class DeidHold extends Error {
   override readonly name = 'DeidHold';
 
   constructor(
-    readonly code: 'burned-in' | 'unlisted-patient' | 'possibly-another-person',
+    readonly code: 'burned-in' | 'identifier-remains' | 'unlisted-patient' | 'possibly-another-person',
     message: string,
   ) {
     super(message);

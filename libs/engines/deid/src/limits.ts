@@ -5,6 +5,8 @@ export const DEID_LIMITS = {
   profileValues: 200_000,
   profileDepth: 50,
   patternLength: 1000,
+  /** Of `keep-words`, and of `remove-words`. */
+  listedWords: 5000,
   lookupTableBytes: 32 * 2 ** 20,
   issuersOfOneId: 1000,
   /** Tables and JSON files are held in memory. */

@@ -15,6 +15,8 @@ export interface DeidOptions {
   sourceName?: string;
   /** A person has looked at the pixels or the document. */
   releaseBurnedIn?: boolean;
+  /** A person has looked at the element in which one of the file's own identifiers remains. */
+  releaseIdentifiers?: boolean;
   /** Keep the folders and names within a zip. */
   keepPaths?: boolean;
   /** Overrides the profile's `uncovered`, for the members of a zip. */

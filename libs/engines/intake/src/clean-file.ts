@@ -113,6 +113,7 @@ function optionsFor(file: UnitFile, settings: StageSettings): DeidOptions {
   return {
     sourceName: nameOf(file),
     releaseBurnedIn,
+    releaseIdentifiers: file.accepted.includes('identifier-remains'),
     keepPaths,
     uncovered: vouchedBy ? 'keep' : uncovered,
     searchesUncovered: vouchedBy !== undefined,

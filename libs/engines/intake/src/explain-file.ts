@@ -16,7 +16,7 @@ export interface ExplainedFile {
   holds: Obstacle[];
 }
 
-const LIFTABLE = [POSSIBLY_ANOTHER_PERSON, 'burned-in', IDENTIFYING_LABEL.code];
+const LIFTABLE = [POSSIBLY_ANOTHER_PERSON, 'burned-in', 'identifier-remains', IDENTIFYING_LABEL.code];
 
 /** Stages a file with no rules, and keeps nothing. */
 export async function explainFile(

@@ -153,7 +153,7 @@ it.each([
   ['rest 200102 vs 3 Mar 2019 and 12/31/2018', 'rest vs and'],
   ['from 1.2.840.113619.2.55.3', 'from'],
   ['OneBrainScan xmarkerx', 'BrainScan x x'],
-  ['模型の頭部', 'の頭部'],
+  ['模型の頭部', '頭部'],
 ])('cleans the description "%s"', async (SeriesDescription, expected) => {
   const people = {
     SpecificCharacterSet: '\\ISO 2022 IR 87',

@@ -24,8 +24,8 @@ import { treatPrivate } from './safe-private';
 import { describesOverlay, requiredTreatment } from './required-attributes';
 import { StructuredContent } from './structured-content';
 
-/** How unlisted text is treated inside a sequence: left alone, cleaned, or replaced by a dummy. */
-export type Mode = 'plain' | 'clean' | 'scrub';
+/** How unlisted text is treated inside a sequence: cleaned, or replaced by a dummy. */
+export type Mode = 'plain' | 'scrub';
 /** A mode means that the element stays, and says how to treat its items. */
 export type Fate = Mode | 'remove' | 'empty' | 'dummyContent';
 
@@ -85,9 +85,9 @@ export class Baseline {
     const treatment = mayStay ? treatPrivate(owner, element, this.options, context) : 'remove';
     giveReason(context, element, treatment === 'remove' ? 'basic: private' : 'basic: safe private');
     if (treatment === 'remove') return 'remove';
-    if (treatment === 'keep') return 'clean';
+    if (treatment === 'keep') return 'plain';
     giveReason(context, element, `basic: ${OUTCOMES[treatment]}`);
-    return this.change(owner, element, treatment, context) ? 'clean' : 'empty';
+    return this.change(owner, element, treatment, context) ? 'plain' : 'empty';
   }
 
   /** For an element that fields named and left in place. `original` is the value that it had. */
@@ -129,9 +129,9 @@ export class Baseline {
       return 'remove';
     if (treatment === 'remove' || treatment === 'empty')
       return requiredTreatment(owner, tag, context.sopClass) ?? treatment;
-    if (treatment || mode === 'plain') return treatment;
+    if (treatment) return treatment;
     const { localized, kind } = traitsOf(vr);
-    if (mode === 'clean') return localized ? 'clean' : undefined;
+    if (mode === 'plain') return localized ? 'clean' : undefined;
     return localized || kind === 'binary' || vr === 'UR' || vr === 'AE' ? 'dummy' : undefined;
   }
 
@@ -213,8 +213,7 @@ export class Baseline {
 }
 
 function fateOfSequence({ tag }: DataElement, treatment: Treatment, mode: Mode, context: FileContext): Fate {
-  if (treatment === 'keep' || treatment === 'enter') return mode;
-  if (treatment === 'clean') return mode === 'scrub' ? mode : 'clean';
+  if (treatment === 'keep' || treatment === 'enter' || treatment === 'clean') return mode;
   if (treatment !== 'dummy' && treatment !== 'dummyIfRequired') return 'empty';
   // A key object selection is invalid without its references, and has little else.
   return tag === CONTENT_SEQUENCE && context.sopClass !== KEY_OBJECT_SELECTION ? 'dummyContent' : 'scrub';

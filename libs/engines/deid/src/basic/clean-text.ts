@@ -1,11 +1,16 @@
 // Action C of PS3.15 E.1.1, for text: the meaning stays and the identifiers go.
-import { padded, type DataElement, type DataSet } from '@larmor/dicom';
+import { isPlainAscii, padded, unpadded, type DataElement, type DataSet } from '@larmor/dicom';
 import type { Identifiers } from '../dicom/identifiers';
+import { kindOfText } from '../dicom/text-kinds';
 import { writeDummy } from './dummies';
 
 export function cleanText(owner: DataSet, element: DataElement, identifiers: Identifiers): void {
+  const kind = kindOfText(owner, element.tag);
+  // Most text is that of the file before.
+  const raw = element.latin1 ?? '';
+  if (isPlainAscii(raw) && identifiers.isKnownClean(unpadded(raw), kind)) return;
   const before = owner.values(element);
-  const after = before.map((value) => identifiers.clean(value));
+  const after = before.map((value) => identifiers.clean(value, kind));
   if (after.every((value, index) => value === before[index])) return;
   // The element may be one that must have a value.
   if (after.join('') === '') return writeDummy(owner, element);

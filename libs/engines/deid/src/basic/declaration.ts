@@ -57,7 +57,9 @@ export class Declaration {
   ) {
     this.earlierClaims = dataSet.items(METHOD_CODES).flatMap((code) => claimOf(code) ?? []);
     this.earlierMethods = (dataSet.text(METHOD)?.split('\\') ?? [])
-      .map((method) => (isOurs(method) || claimNamed(method) ? method : context.identifiers.clean(method)))
+      .map((method) =>
+        isOurs(method) || claimNamed(method) ? method : context.identifiers.clean(method, 'technical'),
+      )
       .filter(Boolean);
     this.earlierDates = dataSet.text(DATES_MODIFIED);
     this.wasRemoved = this.earlierClaims.includes('basic') && dataSet.text(IDENTITY_REMOVED) === 'YES';

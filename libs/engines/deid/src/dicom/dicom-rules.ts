@@ -19,7 +19,7 @@ import { FieldIndex } from './field-index';
 import { giveReason, type FileContext } from './file-context';
 import { BIRTH_DATE, Identifiers, PATIENT_ID, PATIENT_NAME } from './identifiers';
 import { ageFromDates, cappedAge } from './patient-age';
-import { warnOfResidue } from './residue';
+import { checkResidue } from './residue';
 import { Walk } from './walk';
 
 const PATIENT_AGE = 0x00101010;
@@ -29,6 +29,7 @@ const [META_CLASS, META_INSTANCE, META_SYNTAX] = [0x00020002, 0x00020003, 0x0002
 
 export interface Application extends Pick<FileContext, 'studyCode' | 'reasons'> {
   releaseBurnedIn?: boolean;
+  releaseIdentifiers?: boolean;
   /** Stands for the patient in keyed draws, where the ID alone does not tell who it is. */
   person?: string;
 }
@@ -76,15 +77,20 @@ export class DicomRules {
     if (dataSet.elements.length === 0) throw new DeidError('The profile removes every element of this file.');
     this.alignMeta(file, instanceUid, transferSyntax, context);
     for (const part of [meta, dataSet]) if (part.needsTranscoding) fitCharacterSet(part);
-    warnOfResidue([meta, dataSet], context);
+    checkResidue(
+      file,
+      !this.baseline ? 'warn' : application.releaseIdentifiers ? 'released' : 'hold',
+      context,
+    );
     return context;
   }
 
   private survey({ meta, dataSet }: DicomFile, { studyCode, person, reasons }: Application): FileContext {
-    // Several options clean text, and they need the identifiers from every depth.
+    const { basic, words } = this.section;
     const identifiers = new Identifiers(
       dataSet,
-      (this.section.basic?.size ?? 0) > 0 || (!!this.baseline && hasEarlierRecord(dataSet)),
+      basic && words,
+      !!basic && (basic.size > 0 || hasEarlierRecord(dataSet)),
     );
     const name = identifiers.get(PATIENT_NAME)?.replace(/[\^=\s]+$/, '');
     // With neither ID nor name, only the study tells one patient from another.

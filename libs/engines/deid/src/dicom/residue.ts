@@ -3,20 +3,37 @@ import {
   describeTag,
   eachElement,
   isPixelData,
+  isPrivateCreator,
   traitsOf,
   type DataElement,
   type DataSet,
+  type DicomFile,
 } from '@larmor/dicom';
 import { isDummy } from '../basic/dummies';
+import { DeidHold } from '../errors';
 import { ACCESSION_NUMBER, BIRTH_DATE, PATIENT_ID, PATIENT_NAME } from './identifiers';
 import type { FileContext } from './file-context';
-import { dateSpellings, nameSpellings, searchFor } from './term-search';
+import {
+  dateSpellings,
+  idTerms,
+  isDistinctive,
+  nameSpellings,
+  nameTerms,
+  searchFor,
+  spansOf,
+} from './term-search';
+import { kindOfText } from './text-kinds';
 
-const SOUGHT: [tag: number, label: string, spellings: (value: string) => string[]][] = [
-  [PATIENT_NAME, 'patient name', nameSpellings],
-  [PATIENT_ID, 'patient ID', (id) => [id]],
+/** A mere warning also tells of a name or ID that is a word of imaging. */
+const SOUGHT: [tag: number, label: string, spellings: (value: string, isWarning: boolean) => string[]][] = [
+  [
+    PATIENT_NAME,
+    'patient name',
+    (name, isWarning) => (isWarning ? nameSpellings(name) : nameTerms(name, 'patient')),
+  ],
+  [PATIENT_ID, 'patient ID', (id, isWarning) => [...idTerms(id), ...(isWarning ? [id] : [])]],
   [BIRTH_DATE, 'birth date', dateSpellings],
-  [ACCESSION_NUMBER, 'accession number', (number) => [number]],
+  [ACCESSION_NUMBER, 'accession number', idTerms],
 ];
 
 /** In UIDs, numbers and binary data, anything shorter turns up by chance. */
@@ -24,42 +41,74 @@ const SHORTEST_IN_DATA = 6;
 
 interface Search {
   inText?: RegExp;
+  inTechnicalText?: RegExp;
   inData?: RegExp;
 }
 
-let last: { key: string; any: Search; each: [label: string, search: Search][] } | undefined;
+let last: { key: string; any: Search; each: [tag: number, label: string, search: Search][] } | undefined;
 
-export function warnOfResidue(dataSets: DataSet[], { identifiers, warnings, settled }: FileContext): void {
-  const key = SOUGHT.map(([tag]) => identifiers.get(tag)).join('\0');
+/** `hold` is for a built-in base, and `released` for the same once a person has looked. */
+export function checkResidue(
+  { meta, dataSet }: DicomFile,
+  policy: 'warn' | 'hold' | 'released',
+  { identifiers, warnings, settled }: FileContext,
+): void {
+  const key = [policy, ...SOUGHT.map(([tag]) => identifiers.get(tag))].join('\0');
   if (last?.key !== key) {
-    const terms = SOUGHT.map(([tag, , spellings]) => spellings(identifiers.get(tag) ?? ''));
+    const terms = SOUGHT.map(([tag, , spellings]) =>
+      spellings(identifiers.get(tag) ?? '', policy === 'warn'),
+    );
     last = {
       key,
       any: searchOf(terms.flat()),
-      each: SOUGHT.map(([, label], at) => [label, searchOf(terms[at]!)]),
+      each: SOUGHT.map(([tag, label], at) => [tag, label, searchOf(terms[at]!)]),
     };
   }
   const { any, each } = last;
   if (!any.inText) return;
 
   const inspect = (element: DataElement, owner: DataSet): void => {
-    const where = searchedAs(element);
+    let where = searchedAs(element);
     if (!where || !any[where]) return;
     const text = where === 'inText' ? owner.decode(element) : element.latin1!;
-    if (!any[where].test(text) || (element.replacement && isDummy(text))) return;
+    if (!any[where]!.test(text) || (element.replacement && isDummy(text))) return;
     // What the built-in profiles write about themselves is not from the source.
     if (element.replacement && settled.has(owner.sequence?.tag ?? element.tag) && element.tag !== PATIENT_ID)
       return;
-    for (const [label, search] of each)
-      if (search[where]?.test(text))
-        warnings.add(`The original ${label} still occurs in ${describeTag(element.tag)}.`);
+    if (policy !== 'warn' && isNotFromSource(element, text)) return;
+    if (where === 'inText' && kindOfText(owner, element.tag) !== 'typed') where = 'inTechnicalText';
+
+    for (const [tag, label, search] of each) {
+      if (spansOf(text, search[where]).length === 0) continue;
+      const finding = `The original ${label} still occurs in ${describeTag(element.tag)}.`;
+      const isKeptOnPurpose = dataSet.text(tag) === identifiers.get(tag);
+      if (policy === 'hold' && !isKeptOnPurpose && !isChosen(element))
+        throw new DeidHold('identifier-remains', `${finding} Remove or replace that element in "fields".`);
+      warnings.add(finding);
+    }
   };
-  for (const dataSet of dataSets) eachElement(dataSet, inspect);
+  for (const part of [meta, dataSet]) eachElement(part, inspect);
+}
+
+/** A new UID, a shifted date or a listed name matches only by chance. */
+function isNotFromSource({ tag, vr, replacement }: DataElement, text: string): boolean {
+  if (vr === 'UI') return replacement ? text.startsWith('2.25.') : text.startsWith('1.2.840.10008.');
+  return isPrivateCreator(tag) || (replacement !== undefined && (vr === 'DA' || vr === 'DT'));
+}
+
+/** A study code, a date that the profile retains, or a block that was rebuilt from what is safe. */
+function isChosen({ tag, vr, replacement }: DataElement): boolean {
+  if (vr === 'DA' || vr === 'DT') return true;
+  return replacement !== undefined && (tag === PATIENT_ID || tag === PATIENT_NAME || !traitsOf(vr).localized);
 }
 
 function searchOf(terms: string[]): Search {
   const long = terms.filter((term) => term.length >= SHORTEST_IN_DATA && !/^\d.* /.test(term));
-  return { inText: searchFor(terms), inData: searchFor(long) };
+  return {
+    inText: searchFor(terms),
+    inTechnicalText: searchFor(terms.filter(isDistinctive)),
+    inData: searchFor(long),
+  };
 }
 
 function searchedAs(element: DataElement): keyof Search | undefined {

@@ -1,4 +1,5 @@
 // Finds names, IDs and dates in free text, in any letter case and however their parts are separated.
+import { folded, isKnownWord, isListedName, isTechnicalTerm, type Span } from '@larmor/free-text';
 import { MONTHS } from '../actions/date-format';
 
 const MAX_TERM_LENGTH = 256;
@@ -15,15 +16,15 @@ const SEPARATOR = '[\\s^_.,/=-]{0,3}';
 const remembered = new Map<string, RegExp | undefined>();
 
 /** Matches any of the terms. Undefined when none is long enough to look for. */
-export function searchFor(terms: string[], flags = 'i'): RegExp | undefined {
-  const key = `${flags}\0${terms.join('\0')}`;
+export function searchFor(terms: string[]): RegExp | undefined {
+  const key = terms.join('\0');
   if (!remembered.has(key)) {
     if (remembered.size >= MAX_REMEMBERED) remembered.clear();
     const spellings = new Set(terms.flatMap((term) => spellingsOf(term.slice(0, MAX_TERM_LENGTH))));
     const sources = [...spellings]
       .sort((a, b) => b.length - a.length)
       .flatMap((term) => sourceOf(term) ?? []);
-    remembered.set(key, sources.length > 0 ? new RegExp(sources.join('|'), flags) : undefined);
+    remembered.set(key, sources.length > 0 ? new RegExp(sources.join('|'), 'i') : undefined);
   }
   return remembered.get(key);
 }
@@ -33,16 +34,29 @@ function breakWords(text: string): string {
   return text.replace(/(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})/g, WORD_BREAK);
 }
 
-function occursIn(text: string, search: RegExp): boolean {
-  return search.test(text) || (/[a-z]/.test(text) && search.test(breakWords(text)));
+/** Where the search matches. A name within a known word, as "Marti" in "martial", is no match. */
+export function spansOf(text: string, search: RegExp | undefined): Span[] {
+  if (!search) return [];
+  const broken = text.includes(WORD_BREAK) ? text : breakWords(text);
+  return [...new Set([text, broken])].flatMap((searched) => {
+    if (!search.test(searched)) return [];
+    let [breaks, counted] = [0, 0];
+    const inText = (at: number): number => {
+      for (; counted < at; counted++) if (searched !== text && searched[counted] === WORD_BREAK) breaks++;
+      return at - breaks;
+    };
+    return [...searched.matchAll(new RegExp(search, 'gi'))]
+      .filter((match) => !isWithinKnownWord(match))
+      .map(({ index, 0: matched }) => ({ start: inText(index), end: inText(index + matched.length) }));
+  });
 }
 
-/** Puts a space in place of each match of a global search. */
-export function blankOut(text: string, search: RegExp): string {
-  const blanked = text.replace(search, ' ');
-  const broken = breakWords(blanked);
-  const again = broken === blanked ? broken : broken.replace(search, ' ');
-  return again === broken ? blanked : again.replaceAll(WORD_BREAK, '');
+function isWithinKnownWord({ input, index, 0: matched }: RegExpExecArray): boolean {
+  const end = index + matched.length;
+  const [before] = /[a-z]*$/i.exec(input.slice(Math.max(0, index - 24), index))!;
+  const [after] = /^[a-z]*/i.exec(input.slice(end, end + 24))!;
+  const word = folded(before + matched + after);
+  return (before !== '' || !/^s?$/i.test(after)) && (isTechnicalTerm(word) || isKnownWord(word));
 }
 
 function spellingsOf(term: string): string[] {
@@ -87,6 +101,39 @@ export function nameSpellings(name: string): string[] {
   });
 }
 
+const wordsOf = (text: string): string[] => folded(text).match(/[a-z\u00c0-\uffff]+/g) ?? [];
+
+/** A word of imaging, such as "EPI", that is no common name. */
+function isMerelyTechnical(word: string): boolean {
+  return word.length === 1 ? word < 'À' : isTechnicalTerm(word) && !isListedName(word, 'common');
+}
+
+/** What to look for of a name. A phantom is often named after what it tests, and that is nobody's name. */
+export function nameTerms(name: string, whose: 'patient' | 'other'): string[] {
+  if (!/\d{4}/.test(name) && wordsOf(name).every(isMerelyTechnical)) return [];
+  const spellings = nameSpellings(name);
+  const isSafe = (term: string): boolean => {
+    const word = folded(term);
+    if (/^(?:\d{1,3}|[a-z]\d|\d[a-z])$/.test(word)) return true;
+    return isMerelyTechnical(word) && (whose === 'other' || word.length <= 3 || !isListedName(word));
+  };
+  const parts = spellings.flatMap((spelling) => spelling.split(/[\s_,.-]+/));
+  return [...new Set([...spellings, ...parts])].filter((term) => term !== '' && !isSafe(term));
+}
+
+/** An ID as it is, without its leading zeros, and with its letters apart from its digits. */
+export function idTerms(id: string): string[] {
+  if (id.replace(/\D/g, '').length <= 1 && wordsOf(id).every(isMerelyTechnical)) return [];
+  const number = /[1-9]\d{4,}/.exec(id)?.[0] ?? id;
+  return [...new Set([id, number, id.replace(/(?<=[a-z])(?=\d)|(?<=\d)(?=[a-z])/gi, ' ')])];
+}
+
+/** Whether a term is unlikely to be in a coil's or a model's name by chance. */
+export function isDistinctive(term: string): boolean {
+  if (/\d/.test(term)) return term.length >= DISTINCTIVE_LENGTH;
+  return UNSPACED_SCRIPT.test(term) || (term.length > 3 && !isTechnicalTerm(folded(term)));
+}
+
 /** Whether a label or file name holds any of the `changedIdentifiers` of a de-identified file. */
 export function containsIdentifier(text: string, identifiers: string[]): boolean {
   const terms = identifiers.flatMap((value) => [
@@ -94,8 +141,7 @@ export function containsIdentifier(text: string, identifiers: string[]): boolean
     ...nameSpellings(value),
     ...birthDateSpellings(value),
   ]);
-  const search = searchFor(terms);
-  return search !== undefined && occursIn(text, search);
+  return spansOf(text, searchFor(terms)).length > 0;
 }
 
 function birthDateSpellings(value: string): string[] {

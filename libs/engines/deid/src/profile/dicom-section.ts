@@ -1,7 +1,11 @@
 // Reads the `dicom:` section, with the keys that choose a built-in profile as its base.
 import { findTag, groupOf } from '@larmor/dicom';
+import { folded } from '@larmor/free-text';
 import { refusalFor } from '../dicom/apply-fields';
+import { searchFor } from '../dicom/term-search';
+import type { WordLists } from '../dicom/text-cleaner';
 import { ValueError } from '../errors';
+import { DEID_LIMITS } from '../limits';
 import { parseElementPath, vrOf } from './element-name';
 import type { Entry } from './entry';
 import { readFields } from './fields';
@@ -17,7 +21,7 @@ import {
 import { readSection, SECTION_KEYS, UNSUPPORTED_SECTION_KEYS } from './sections';
 
 /** These may stand at the top level or under `dicom:`. */
-export const BASE_KEYS = ['extends', 'options', 'burned-in'];
+export const BASE_KEYS = ['extends', 'options', 'burned-in', 'keep-words', 'remove-words'];
 
 const KEYS = [
   ...SECTION_KEYS,
@@ -52,6 +56,7 @@ export function readDicomSection(top: Map<string, Entry>, inherited: Settings): 
     ...section,
     fields,
     basic,
+    words: readWords(entries, basic !== undefined),
     burnedIn: entries.get('burned-in')?.choice(['hold', 'keep']) ?? (basic ? 'hold' : 'keep'),
     ageUnit: isOn('patient-age-from-birthdate') ? ageUnit : undefined,
     removePrivateTags: isOn('remove-private-tags'),
@@ -101,4 +106,24 @@ function readBase(entries: Map<string, Entry>): Set<BasicOption> | undefined {
   const options = new Set([...BUILT_IN_PROFILES[base.choice(['basic', 'research']) ?? 'basic'], ...given]);
   if (options.has('retain-full-dates')) options.delete('retain-modified-dates');
   return options;
+}
+
+function readWords(entries: Map<string, Entry>, hasBase: boolean): WordLists {
+  const [kept, removed] = ['keep-words', 'remove-words'].map((key) => {
+    const list = entries.get(key);
+    if (!hasBase) list?.refuse(`"${key}" needs "extends: basic" or "extends: research".`);
+    const words = (list?.list() ?? []).flatMap((entry) => {
+      const word = entry.text()?.trim();
+      if (word === undefined) return [];
+      return searchFor([word]) ? word : (entry.refuse(`"${word}" is too short to look for.`) ?? []);
+    });
+    if (words.length > DEID_LIMITS.listedWords)
+      list?.refuse(`"${key}" may have at most ${DEID_LIMITS.listedWords} entries.`);
+    return words;
+  }) as [string[], string[]];
+  // A phrase is kept word by word, and a code such as "STUDY12345" as a whole too.
+  return {
+    kept: new Set(kept.map(folded).flatMap((word) => [word, ...word.split(/[^\p{L}\p{M}]+/u)])),
+    removed,
+  };
 }

@@ -1,4 +1,5 @@
 // A profile once it is read and checked.
+import type { WordLists } from '../dicom/text-cleaner';
 import type { Pattern } from './pattern';
 
 export interface Profile {
@@ -120,6 +121,7 @@ export interface DicomSection extends Section {
   fields: DicomField[];
   /** The PS3.15 options, when the profile extends a built-in one. */
   basic?: ReadonlySet<BasicOption>;
+  words: WordLists;
   burnedIn: 'hold' | 'keep';
   /** The first unit to try, when PatientAge is computed. */
   ageUnit?: 'D' | 'M' | 'Y';
