@@ -73,6 +73,14 @@ export function wordsOf(text: string, kept?: ReadonlySet<string>): Word[] {
         (word.form === 'lower' || !word.isName)
       )
         word.standing = 'abbreviation';
+      // As in the names of pulse sequences.
+      if (
+        word.standing === 'unknown' &&
+        word.form === 'lower' &&
+        word.key.length <= 6 &&
+        /^[23]d/.test(text.slice(word.end, word.end + 2))
+      )
+        word.standing = 'abbreviation';
       words.push(word);
     }
   }

@@ -29,6 +29,7 @@ export type Mode = 'plain' | 'scrub';
 /** A mode means that the element stays, and says how to treat its items. */
 export type Fate = Mode | 'remove' | 'empty' | 'dummyContent';
 
+const ETHNIC_GROUP = 0x00102160;
 const CONTENT_SEQUENCE = 0x0040a730;
 const KEY_OBJECT_SELECTION = '1.2.840.10008.5.1.4.1.1.88.59';
 /** CR, CT, MR and secondary capture images, in which every X/D attribute of the top level is optional. */
@@ -138,7 +139,12 @@ export class Baseline {
   /** Returns false when the value is unfit for its treatment and so must be emptied. */
   private change(owner: DataSet, element: DataElement, treatment: Treatment, context: FileContext): boolean {
     const { vr, tag } = element;
-    if (treatment === 'keep' && vr !== 'AS') return true;
+    if (treatment === 'keep' && vr !== 'AS') {
+      // An option retains a station's or an institution's name, and not a patient's that was typed there.
+      if (traitsOf(vr).localized && element.isLoaded)
+        cleanText(owner, element, context.identifiers, tag === ETHNIC_GROUP ? 'technical' : 'fixed');
+      return true;
+    }
     if (treatment.startsWith('dummy') && vr !== 'UI') {
       if (tag === 0x00420011) context.warnings.add('An encapsulated document was replaced by zeros.');
       writeDummy(owner, element);

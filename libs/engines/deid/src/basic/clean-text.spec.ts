@@ -39,6 +39,13 @@ it('leaves what a machine wrote, unless it plainly identifies', async () => {
   expect(json).toMatchObject({ ...machine, TransmitCoilName: 'Body', ManufacturerModelName: 'Aera' });
 });
 
+it("takes the patient's identifiers from what an option retains", async () => {
+  const { json } = await run('extends: research\noptions: [retain-institution-identity]', {
+    ...{ ...PATIENT, InstitutionName: 'Mercy General zx774411', EthnicGroup: 'Hispanic ZX774411' },
+  });
+  expect(json).toMatchObject({ InstitutionName: 'Mercy General', EthnicGroup: 'Hispanic' });
+});
+
 it.each([
   [{ PatientName: 'EPI', PatientID: 'ASL' }, 'EPI ASL', 'EPI ASL'],
   [
@@ -72,7 +79,6 @@ describe("one of the file's own identifiers that would still be written", () => 
 
   it.each([
     ['extends: basic', inType],
-    ['extends: basic\noptions: [retain-device-identity]', { ...PATIENT, StationName: 'zx774411' }],
     ['extends: basic\noptions: [retain-uids]', { ...PATIENT, StudyInstanceUID: '1.2.3.774411.5' }],
     ['extends: basic\ndicom: {fields: [{name: StudyID}]}', { ...PATIENT, StudyID: '23.04.1961' }],
   ])('holds the file under %j', (profile, elements) =>

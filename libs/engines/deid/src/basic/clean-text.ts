@@ -4,8 +4,12 @@ import type { Identifiers } from '../dicom/identifiers';
 import { kindOfText } from '../dicom/text-kinds';
 import { writeDummy } from './dummies';
 
-export function cleanText(owner: DataSet, element: DataElement, identifiers: Identifiers): void {
-  const kind = kindOfText(owner, element.tag);
+export function cleanText(
+  owner: DataSet,
+  element: DataElement,
+  identifiers: Identifiers,
+  kind = kindOfText(owner, element.tag),
+): void {
   // Most text is that of the file before.
   const raw = element.latin1 ?? '';
   if (isPlainAscii(raw) && identifiers.isKnownClean(unpadded(raw), kind)) return;

@@ -35,7 +35,7 @@ const MR = `mr mri mra mrv mrs mrsi mrcp mre mrf nmr fmri rsfmri tfmri fcmri rfm
   mpress quant silenz seste neuromelanin temp supp thru dyna dix advdiff endocoil trufisp hres grad param algo combo bloch
   siegert mono qual reco del perp bliss dibh vis ret retmap wedge cw ccw deriv interp coef magn true box peak read best
   hetero myel myelo afov trunc virt gate psat nema ipsi vent ramp flood hann vane renals tran addl immed venogram
-  offline conv asym meno surg hyst tser efov lsult lsplus aqul colo posdisp propellor fatsup spgr spin shot ss dual tri bi sen opt exc nom avg var acc hyper hypo micro mini semi quad`;
+  offline conv asym meno surg hyst tser efov lsult lsplus aqul colo epfid epse feepi seepi mrad trafo samples posdisp propellor fatsup spgr spin shot ss dual tri bi sen opt exc nom avg var acc hyper hypo micro mini semi quad`;
 
 const OTHER_MODALITIES = `ct cta ctv ctp ctu ctc ctpa ctac ccta cect ncct nect hrct ldct dect cbct mdct cap kub kernel std stnd stand standard
   soft st sharp smooth detail edge bone boneplus lung asir asirv safire admire idose imr aidr aice veo dlir imar mar omar semar
