@@ -13,7 +13,7 @@ const FRAMEWORKS = ['@nestjs/*', 'kysely', 'nats', 'pg', 'minio'];
 const DOMAIN_ORDER = [
   ['audit', 'hierarchy'],
   ['accounts', 'profiles', 'storages', 'runs'],
-  ['imports', 'exports'],
+  ['imports', 'exports', 'withdrawals'],
   ['jobs'],
   ['datasets', 'pacs', 'webhooks'],
   ['backup'],

@@ -1,5 +1,11 @@
+import { newBlobKey } from '@larmor/storage';
 import { randomUUID } from 'node:crypto';
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { Readable } from 'node:stream';
+import { tarOf } from '../support/archives';
 import { EmbeddedServer } from '../support/embedded-server';
+import { importsOf, newScanner } from '../support/pacs';
 import { instance } from '../support/scans';
 import { TestSite } from '../support/site';
 import { waitFor } from '../support/wait';
@@ -101,4 +107,67 @@ it('answers with the label of an export that had the subject, and keeps only its
   );
   expect((await withdrawn.purge()).exports).toMatchObject([{ id, label, files: 1 }]);
   await expectPurged(withdrawn);
+});
+
+it('holds what a scanner sends of a withdrawn patient, and deletes it when its time is up', async () => {
+  const project = await site.newProject({ profile: 'extends: basic' });
+  const pixels = `PIXELS${randomUUID()}`;
+  const scan = (study) =>
+    instance({ patient: 9, PatientID: 'LEFT-9', study, PixelData: Buffer.from(pixels) });
+  await project.seed({ a: scan(1) });
+  const [label] = await project.paths('subject');
+  await site.client.purge({ body: { path: `${project.path}/${label}`, withdraw: true } });
+  expect(JSON.stringify(await server.query('SELECT * FROM withdrawal'))).not.toMatch(
+    new RegExp(`LEFT-9|${label}`),
+  );
+
+  const scanner = await newScanner(site, { routes: [{ called_ae: 'LARMOR', project_id: project.id }] });
+  await scanner.send([scan(2)]);
+  const [, pushed] = await importsOf(project, 2);
+  await site.json('admin', 'sweep');
+  await waitFor('the bytes to go', async () => (await server.placesHolding(pixels)).length === 0);
+  expect(Object.values(await project.itemsOf(pushed))).toMatchObject([
+    { status: 'skipped', code: 'withdrawn' },
+  ]);
+  expect(await scanner.held()).toEqual([]);
+});
+
+it('reaches what a crash left of the patient, and spares what others still need', async () => {
+  await server.stop();
+  await server.start();
+  const withdrawn = await study();
+  const { project, pixels } = withdrawn;
+  const plant = (key, content) => {
+    const path = join(server.data, 'store', key);
+    mkdirSync(dirname(path), { recursive: true });
+    writeFileSync(path, content);
+  };
+  const { id } = await site.client.createImport({
+    body: { project_id: project.id, rules: [{ type: 'dicom' }] },
+  });
+  const other = instance({ patient: 3 });
+  const tar = await tarOf({
+    a: instance({ PatientID: 'withdrawn', study: 2, PixelData: Buffer.from(pixels) }),
+    other,
+  });
+  await site.client.uploadToImport({
+    params: { id, upload_id: randomUUID() },
+    content: () => Readable.from([tar]),
+  });
+  await server.stop('SIGKILL');
+  for (const key of [newBlobKey(), `${newBlobKey()}.part`, `incoming/${id}/${randomUUID()}.part`])
+    plant(key, pixels);
+  await new Promise((resolve) => setTimeout(resolve, 100));
+  await server.start();
+  const ended = await project.seed({ b: instance({ patient: 2 }) });
+  plant(newBlobKey(ended.id), pixels);
+  plant(newBlobKey(id), 'BEINGWRITTEN');
+
+  await withdrawn.purge();
+  await expectPurged(withdrawn);
+  expect(await server.placesHolding('BEINGWRITTEN')).toHaveLength(1);
+  await site.client.sealImport({ params: { id } });
+  await importsOf(project, 5);
+  expect(await project.itemsOf({ id })).toMatchObject({ other: { status: 'done', reason: null } });
+  expect((await project.instances()).map(([, bytes]) => bytes)).toContainEqual(other);
 });

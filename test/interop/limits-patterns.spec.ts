@@ -120,6 +120,15 @@ describe('profiles', () => {
     expectBadUsage(withTable(sparseFile('t.csv', bytes + 1)), bytes / MB, 'MB'),
   );
 
+  probe('Rows of a lookup table with one PatientID', (rows) => {
+    const lines = Array.from({ length: rows + 1 }, (_, at) => `1,H${at},S${at}\n`);
+    return expectBadUsage(
+      withTable(fileOf('t.csv', `PatientID,Issuer,Code\n${lines.join('')}`)),
+      rows,
+      'rows',
+    );
+  });
+
   probe('CSV, TSV or JSON file that is de-identified', async (bytes) => {
     for (const name of ['a.csv', 'a.json'])
       expect(await deidOutcomes(join(sparseFile(name, bytes + 1), '..'), PROFILE)).toEqual({

@@ -4,6 +4,7 @@ import type { Answers, Sighting, StagedPlacement, UnitFile } from '@larmor/intak
 import type { DeidProfileRow } from '@larmor/profiles';
 import type { BlobInfo } from '@larmor/storage';
 import type { StoragePlace } from '@larmor/storages';
+import type { WithdrawalRow } from '@larmor/withdrawals';
 
 export interface RawItem extends UnitFile {
   id: number;
@@ -13,9 +14,11 @@ export interface RawItem extends UnitFile {
 }
 
 export interface StageTask {
+  runId: string;
   projectId: string;
   /** Who its patients are, as far as an earlier try has shown. */
   answers: Answers;
+  withdrawals: WithdrawalRow[];
   options: ImportOptions;
   profile: DeidProfileRow | null;
   vouchedBy?: string;

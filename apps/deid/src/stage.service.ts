@@ -3,6 +3,7 @@ import { groupBy } from '@larmor/concurrency';
 import { SiteConfig, SiteSecret } from '@larmor/config';
 import type { ImportOptions } from '@larmor/contracts';
 import { Database } from '@larmor/db';
+import { findContainer } from '@larmor/hierarchy';
 import { lockRawParts, rawPartsOf, recordStaged, type RawPart } from '@larmor/imports';
 import type { Answers } from '@larmor/intake';
 import { findProfile } from '@larmor/profiles';
@@ -11,6 +12,7 @@ import { BlobStore } from '@larmor/storage';
 import { storagePlaceOf } from '@larmor/storages';
 import { recordFiles } from '@larmor/telemetry';
 import { ThreadPool } from '@larmor/threads';
+import { withdrawalsOver } from '@larmor/withdrawals';
 import { Injectable, type OnModuleDestroy } from '@nestjs/common';
 import { checkPeople } from './check-people';
 import type { RawItem, StageResult, StageTask } from './stage-task';
@@ -39,7 +41,9 @@ export class StageService implements OnModuleDestroy {
     const options = run.options as ImportOptions;
     const [voucher] = options.vouch ? await findUsers(this.db, [run.ownerId]) : [];
     const result = await this.pool.run({
+      runId,
       projectId: run.projectId,
+      withdrawals: await withdrawalsOver(this.db, (await findContainer(this.db, run.projectId))!),
       answers,
       options,
       profile,

@@ -13,6 +13,7 @@ import { newBlobKey, type BlobInfo, type BlobStore, type Content } from '@larmor
 import { isLastingFault, openPlace } from '@larmor/storages';
 import { threadContext } from '@larmor/threads';
 import { createHash, randomUUID } from 'node:crypto';
+import { PatientGate } from './patient-gate';
 import { rawUnits } from './raw-sources';
 import type { RawItem, StageResult, StageTask } from './stage-task';
 
@@ -36,10 +37,12 @@ export default async function stage(task: StageTask): Promise<StageResult> {
     arrivesDeidentified: Boolean(options.local_deid),
     isLastingFault,
   };
+  const gate = new PatientGate(task.projectId, task.withdrawals, secret);
   const raw = rawUnits(units, blobs, place && (await openPlace(place, secret)));
   const staged = inOrder(raw, UNITS_AT_ONCE, async ({ items, read }) => {
     const result: UnitResult = { files: [], updates: [] };
-    await stageUnit(items, { read, sink: sinkInto(result, options.dry_run ? undefined : blobs), settings });
+    const sink = sinkInto(result, task.runId, options.dry_run ? undefined : blobs);
+    await stageUnit(items, gate.around({ read, sink, settings }));
     return [items, result] as const;
   });
   const results = new Map<RawItem[], UnitResult>();
@@ -53,9 +56,9 @@ export default async function stage(task: StageTask): Promise<StageResult> {
 }
 
 /** A dry run has no store: it does all the work but keeps no bytes. */
-function sinkInto({ files, updates }: UnitResult, blobs?: BlobStore): Sink<RawItem, BlobInfo> {
+function sinkInto({ files, updates }: UnitResult, runId: string, blobs?: BlobStore): Sink<RawItem, BlobInfo> {
   return {
-    write: (content) => (blobs ? blobs.put(newBlobKey(), content) : measure(content)),
+    write: (content) => (blobs ? blobs.put(newBlobKey(runId), content) : measure(content)),
     discard: async ({ key }) => blobs?.delete(key),
     keep({ stored, placement, parts }) {
       if (!placement) throw new Error('An item has neither a rule nor a container.');

@@ -9,12 +9,14 @@ import {
 } from '@larmor/hierarchy';
 import { fileVersionsHeldByJobs } from '@larmor/jobs';
 import { spoolPrefixes } from '@larmor/pacs';
-import { unfinishedRuns } from '@larmor/runs';
-import { BlobStore, EXPORT_WORK_PREFIX, INCOMING_PREFIX, STORED_PREFIX } from '@larmor/storage';
+import { importsFinishedSince, unfinishedRuns } from '@larmor/runs';
+import { BlobStore, EXPORT_WORK_PREFIX, INCOMING_PREFIX, runTagOf, STORED_PREFIX } from '@larmor/storage';
 import { log } from '@larmor/telemetry';
 import { Injectable } from '@nestjs/common';
 
 const BATCH = 1000;
+/** A file's time comes from a coarser clock than the process's. */
+const CLOCK_STEP_MS = 50;
 /** Few, since their project is locked meanwhile. */
 const FILES_AT_ONCE = 100;
 
@@ -29,8 +31,10 @@ export class GarbageService {
 
   async collect(): Promise<void> {
     await this.dropOutgrown();
-    const before = new Date(Date.now() - this.config.tuning.garbageAgeMs);
-    let deleted = 0;
+    // An embedded site is one process, so nobody is still writing what was there when it started.
+    const started = this.config.bus.kind === 'local' ? performance.timeOrigin - CLOCK_STEP_MS : 0;
+    const before = new Date(Math.max(started, Date.now() - this.config.tuning.garbageAgeMs));
+    let deleted = await this.deleteLeftByImports(before);
     for (const prefix of [STORED_PREFIX, INCOMING_PREFIX, EXPORT_WORK_PREFIX]) {
       await this.blobs.deleteUnfinished(prefix, before);
       const keys: string[] = [];
@@ -58,6 +62,27 @@ export class GarbageService {
       }
     }
     await deleteDoomedBlobs(this.db, this.blobs);
+  }
+
+  /**
+   * An import that has ended will name no more blobs, however young. It is asked twice whether it has, since
+   * accepting a held file starts it again. A write that is cut off under it is tried again.
+   */
+  private async deleteLeftByImports(since: Date): Promise<number> {
+    const tagsOfEnded = async (): Promise<Set<string>> =>
+      new Set((await importsFinishedSince(this.db, since)).map(runTagOf));
+    const ended = await tagsOfEnded();
+    if (ended.size === 0) return 0;
+    await this.blobs.deleteUnfinished(STORED_PREFIX, since, (key) => ended.has(runTagOf(key)));
+    const keys: string[] = [];
+    for await (const { key } of this.blobs.list(STORED_PREFIX)) if (ended.has(runTagOf(key))) keys.push(key);
+    const stillEnded = await tagsOfEnded();
+    let deleted = 0;
+    while (keys.length > 0)
+      deleted += await this.deleteUnnamed(
+        keys.splice(0, BATCH).filter((key) => stillEnded.has(runTagOf(key))),
+      );
+    return deleted;
   }
 
   private async deleteUnnamed(keys: string[]): Promise<number> {

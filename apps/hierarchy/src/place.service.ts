@@ -4,9 +4,11 @@ import type { ImportOptions } from '@larmor/contracts';
 import { Database, type Queries } from '@larmor/db';
 import { HierarchyChange, HierarchyDraft } from '@larmor/hierarchy';
 import { abandonImport, recordFiled, stagedFilesOf, type StagedFileRow } from '@larmor/imports';
+import { DUPLICATE, type PatientMark } from '@larmor/intake';
 import { announceToRules } from '@larmor/jobs';
 import { lockRun, shareRun, type RunRow } from '@larmor/runs';
 import { BlobStore } from '@larmor/storage';
+import { KeepOut, recordPatients, withdrawalsOver } from '@larmor/withdrawals';
 import { Injectable } from '@nestjs/common';
 import type { Arrival, Placed } from './arrival';
 import { soughtBy } from './destination';
@@ -28,7 +30,7 @@ export class PlaceService {
     let outcome = await this.db.inTransaction((tx) => this.placeAll(tx, runId, unitIds));
     if (outcome !== 'project-deleted' && outcome.length > 0) {
       const ready = new Set<Repacked>();
-      for (const order of outcome) ready.add(await repack(this.blobs, order));
+      for (const order of outcome) ready.add(await repack(this.blobs, order, runId));
       outcome = await this.db.inTransaction((tx) => this.placeAll(tx, runId, unitIds, ready));
       for (const { written } of ready) for (const key of written) await this.blobs.delete(key);
     }
@@ -51,6 +53,7 @@ export class PlaceService {
     if (!change) return 'project-deleted';
     const files = await stagedFilesOf(tx, unitIds);
     const shared = await HierarchyDraft.read(change, soughtBy(files));
+    const keepOut = new KeepOut(await withdrawalsOver(tx, shared.project), this.secret);
 
     const filed: (Placed & { staged: StagedFileRow })[] = [];
     // By the zip that they start from. A second order for one would be out of date as soon as the first was used.
@@ -60,10 +63,12 @@ export class PlaceService {
       const draft = run.dryRun ? shared.asRead() : shared;
       for (const staged of ofUnit) {
         const arrival = this.arrivalOf(draft, run, staged);
-        let placed = staged.placement.series ? placeSeries(arrival, ready ?? new Set()) : placeFile(arrival);
+        let placed =
+          heldAsWithdrawn(arrival, keepOut) ??
+          (staged.placement.series ? placeSeries(arrival, ready ?? new Set()) : placeFile(arrival));
         // Another arrival got in first. Under the lock none can, so senders of one series never starve each other.
         if ('order' in placed && ready)
-          placed = placeSeries(arrival, new Set([await repack(this.blobs, placed.order)]));
+          placed = placeSeries(arrival, new Set([await repack(this.blobs, placed.order, runId)]));
         if ('order' in placed) orders.set(placed.order.stored?.key ?? staged.id, placed.order);
         else filed.push({ ...placed, staged, isAdopted: placed.isAdopted && !run.dryRun });
       }
@@ -73,6 +78,7 @@ export class PlaceService {
       tx,
       filed.flatMap(({ growth }) => growth ?? []),
     );
+    await recordPatients(tx, filed.flatMap(patientOf));
     await announceToRules(change);
     if (filed.length > 0 || orders.size === 0)
       await recordFiled(
@@ -93,4 +99,26 @@ export class PlaceService {
       items: staged.items.filter(({ status }) => status === 'pending'),
     };
   }
+}
+
+function heldAsWithdrawn(
+  { draft, placement, arrivalKey, items }: Arrival,
+  keepOut: KeepOut,
+): Placed | undefined {
+  if (keepOut.isEmpty) return undefined;
+  const label = placement.subject?.label;
+  const isFree =
+    label !== undefined && draft.childrenLabelled(draft.project.id, 'subject', label).length === 0;
+  const hold = keepOut.holdOnPlacement(placement, isFree ? arrivalKey : undefined);
+  return hold && { updates: items.map(({ id }) => ({ id, ...hold })) };
+}
+
+/** A copy of what is stored says as much as a new file does. */
+function patientOf({
+  staged,
+  updates,
+}: Placed & { staged: StagedFileRow }): { fileId: string; mark: PatientMark }[] {
+  const mark = staged.placement.patient;
+  const fileId = updates.find(({ status, code }) => status === 'done' || code === DUPLICATE.code)?.fileId;
+  return mark && fileId ? [{ fileId, mark }] : [];
 }

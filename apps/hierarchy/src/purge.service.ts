@@ -6,7 +6,9 @@ import { abandonExport, scrubFilesFromExports } from '@larmor/exports';
 import { eraseDeleted, eraseSubjects, findContainers, type ContainerRow } from '@larmor/hierarchy';
 import {
   forgetPeople,
+  hasUnscannedUploads,
   importsWithHeldItems,
+  releaseSpentBytes,
   scrubFilesFromImports,
   scrubSubjectsFromImports,
   withdrawFromImport,
@@ -16,19 +18,25 @@ import {
   completePurge,
   getRun,
   lockRun,
+  purgeOutcome,
   unfinishedRuns,
   type PurgeOptions,
   type PurgeResult,
   type RunRow,
 } from '@larmor/runs';
 import { BlobStore } from '@larmor/storage';
+import { planWithdrawal, recordWithdrawal, type WithdrawalPlan } from '@larmor/withdrawals';
 import { Injectable } from '@nestjs/common';
+import { setTimeout as sleep } from 'node:timers/promises';
 
 interface Target {
   projectIds: string[];
   subjects?: ContainerRow[];
   traces?: PacsTraces;
+  withdrawal?: WithdrawalPlan;
 }
+
+const SCAN_WAIT = { tries: 50, ms: 200 };
 
 class DryRunEnded extends Error {
   constructor(readonly result: PurgeResult) {
@@ -47,31 +55,65 @@ export class PurgeService {
 
   async purge(runId: string): Promise<void> {
     const run = await getRun(this.db, runId);
-    if (run.finishedAt) return;
+    if (!run.finishedAt) await this.complete(run);
+    const { projectIds, subjectIds } = run.options as PurgeOptions;
+    if (run.dryRun || !subjectIds) return;
+    const copies = (await purgeOutcome(this.db, runId)).result?.withdrawal?.copies ?? [];
+    const alsoIn = copies.flatMap(({ project_id, outcome }) => (outcome === 'erased' ? project_id : []));
+    await releaseSpentBytes(this.db, this.blobs, [...projectIds, ...alsoIn]);
+  }
+
+  private async complete(run: RunRow): Promise<void> {
     const target = await this.targetOf(run);
-    const rehearsed = run.dryRun ? await this.rehearse(target) : undefined;
+    if (target.subjects && !run.dryRun) await this.waitForScans(target.projectIds);
+    const rehearsed = run.dryRun ? await this.rehearse(run, target) : undefined;
     await this.db.inTransaction(async (tx) => {
-      if ((await lockRun(tx, runId)).finishedAt) return;
-      await completePurge(tx, runId, rehearsed ?? (await this.carryOut(tx, run, target)));
+      if ((await lockRun(tx, run.id)).finishedAt) return;
+      await completePurge(tx, run.id, rehearsed ?? (await this.carryOut(tx, run, target)));
     });
   }
 
+  /** Nobody knows whose files an upload has until it is scanned, and after a restart some are still waiting for that. */
+  private async waitForScans(projectIds: string[]): Promise<void> {
+    const runIds = (await unfinishedRuns(this.db, projectIds)).map(({ id }) => id);
+    for (let left = SCAN_WAIT.tries; left > 0 && (await hasUnscannedUploads(this.db, runIds)); left--)
+      await sleep(SCAN_WAIT.ms);
+  }
+
   private async targetOf({ options }: RunRow): Promise<Target> {
-    const { projectIds, subjectIds } = options as PurgeOptions;
+    const { projectIds, subjectIds, withdrawal: wanted } = options as PurgeOptions;
     if (!subjectIds) return { projectIds };
-    const subjects = await findContainers(this.db, subjectIds);
-    return { projectIds, subjects, traces: await findPacsTraces(this.db, this.blobs, this.secret, subjects) };
+    const asked = await findContainers(this.db, subjectIds);
+    const withdrawal =
+      wanted && asked.length > 0 ? await planWithdrawal(this.db, this.secret, asked, wanted) : undefined;
+    const subjects = withdrawal?.subjects ?? asked;
+    return {
+      projectIds: [...new Set([...projectIds, ...subjects.flatMap(({ projectId }) => projectId ?? [])])],
+      subjects,
+      traces: await findPacsTraces(this.db, this.blobs, this.secret, subjects),
+      withdrawal,
+    };
   }
 
   /** The very same work, undone, so that a dry run cannot differ from the purge. */
-  private rehearse(target: Target): Promise<PurgeResult> {
+  private rehearse(run: RunRow, target: Target): Promise<PurgeResult> {
     return this.db
-      .inTransaction(async (tx) => Promise.reject(new DryRunEnded(await erase(tx, target))))
+      .inTransaction(async (tx) =>
+        Promise.reject(new DryRunEnded(await this.eraseAndWithdraw(tx, run, target))),
+      )
       .catch((error) => (error instanceof DryRunEnded ? error.result : Promise.reject(error)));
   }
 
-  private async carryOut(tx: Queries, { ownerId }: RunRow, target: Target): Promise<PurgeResult> {
+  private async eraseAndWithdraw(tx: Queries, run: RunRow, target: Target): Promise<PurgeResult> {
     const result = await erase(tx, target);
+    if (!target.withdrawal) return result;
+    const withdrawal = await recordWithdrawal(tx, this.secret, target.withdrawal, run);
+    return { ...result, withdrawal: { ...withdrawal, id: run.dryRun ? null : withdrawal.id } };
+  }
+
+  private async carryOut(tx: Queries, run: RunRow, target: Target): Promise<PurgeResult> {
+    const { ownerId } = run;
+    const result = await this.eraseAndWithdraw(tx, run, target);
     for (const projectId of new Set(result.datasets.map(({ project_id }) => project_id)))
       await requestTask(tx, this.secret, { kind: 'delete' }, { projectId, ownerId });
     await publish(tx, 'maintenance.due', {});

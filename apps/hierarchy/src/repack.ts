@@ -23,17 +23,19 @@ export interface Repacked {
   written: string[];
 }
 
-export function repack(blobs: BlobStore, order: RepackOrder): Promise<Repacked> {
+export function repack(blobs: BlobStore, order: RepackOrder, runId?: string): Promise<Repacked> {
   const { stored, members } = order;
   const kept = members.filter(({ item }) => !item);
   // They do not fill it if one has been replaced, or if the series was a bare instance.
-  return stored && fillsZip(kept, stored.size) ? append(blobs, order, stored, kept) : rewrite(blobs, order);
+  return stored && fillsZip(kept, stored.size)
+    ? append(blobs, order, stored, kept, runId)
+    : rewrite(blobs, order, runId);
 }
 
-async function rewrite(blobs: BlobStore, order: RepackOrder): Promise<Repacked> {
+async function rewrite(blobs: BlobStore, order: RepackOrder, runId?: string): Promise<Repacked> {
   const names = new UniqueNames();
   const named = order.members.map((member) => ({ ...member, name: names.claim(preferredName(member)) }));
-  const { blob, members } = await pack(blobs, order, named);
+  const { blob, members } = await pack(blobs, order, named, runId);
   return { order, blob, members, parts: [], written: [blob.key] };
 }
 
@@ -42,6 +44,7 @@ async function append(
   order: RepackOrder,
   stored: BlobInfo,
   kept: Member[],
+  runId?: string,
 ): Promise<Repacked> {
   const names = new UniqueNames();
   for (const { name } of kept) names.claim(name);
@@ -50,7 +53,9 @@ async function append(
   // A part is kept whole, so the staged zip can be one only if it holds nothing that was refused.
   const isAsStaged =
     fillsZip(arriving, order.staged.size) && named.every(({ name }, index) => name === arriving[index]?.name);
-  const part = isAsStaged ? { blob: order.staged, members: arriving } : await pack(blobs, order, named);
+  const part = isAsStaged
+    ? { blob: order.staged, members: arriving }
+    : await pack(blobs, order, named, runId);
 
   const start = zipBodyLength(kept);
   const moved = new Map(
@@ -74,6 +79,7 @@ async function pack(
   blobs: BlobStore,
   { stored, staged }: RepackOrder,
   wanted: Member[],
+  runId?: string,
 ): Promise<{ blob: BlobInfo; members: Member[] }> {
   const members: Member[] = [];
   async function* chunks(): AsyncGenerator<Buffer> {
@@ -85,7 +91,7 @@ async function pack(
     }
     yield* zip.end();
   }
-  return { blob: await blobs.put(newBlobKey(), chunks()), members };
+  return { blob: await blobs.put(newBlobKey(runId), chunks()), members };
 }
 
 function preferredName({ item, name }: Member): string {

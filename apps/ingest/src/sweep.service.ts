@@ -1,7 +1,7 @@
 import { SiteConfig } from '@larmor/config';
 import { Database } from '@larmor/db';
 import { abandonExport } from '@larmor/exports';
-import { expireImport, importsKeepingData, purgeSourcePaths } from '@larmor/imports';
+import { expireImport, expireWithdrawnItems, importsKeepingData, purgeSourcePaths } from '@larmor/imports';
 import { forgetPullQueries } from '@larmor/pacs';
 import { idleRunIds, lockRunIfIdle } from '@larmor/runs';
 import { forgetSettledEvents } from '@larmor/webhooks';
@@ -17,6 +17,7 @@ export class SweepService {
 
   async sweep(): Promise<void> {
     await this.expireRuns(new Date(Date.now() - this.config.tuning.holdMs));
+    await expireWithdrawnItems(this.db, new Date(Date.now() - this.config.tuning.holdMs));
     await purgeSourcePaths(this.db, new Date(Date.now() - this.config.tuning.reportMs));
     await forgetPullQueries(this.db, new Date(Date.now() - this.config.tuning.reportMs));
     await forgetSettledEvents(this.db, new Date(Date.now() - this.config.tuning.eventMs));

@@ -17,10 +17,17 @@ async function plannedExport({ client }, { project }) {
   return { exported, itemId: (await client.listExportItems({ params })).items[0].id };
 }
 
+async function withdrawnSubject({ client }, { project }) {
+  const { label } = await client.createContainer({ body: { parent_id: project.id, label: randomUUID() } });
+  const { withdrawal } = await client.purge({ body: { path: `${project.path}/${label}`, withdraw: true } });
+  return { withdrawal };
+}
+
 export async function coreFixtures(site) {
   const project = await site.newProject({ profile: HASHING_PROFILE });
   const { client } = site;
   const subject = await client.createContainer({ body: { parent_id: project.id, label: 's' } });
+  const { withdrawal } = await withdrawnSubject(site, { project });
   const imported = await project.import(scans(1, 1));
   const { exported, itemId } = await plannedExport(site, { project });
   const [file] = await project.files();
@@ -29,7 +36,20 @@ export async function coreFixtures(site) {
   const snapshot = await client.createSnapshot({ body: { project_id: project.id } });
   const storage = await project.addStorage(folderUrl(scratchFolder()));
   const written = await project.export(storage.id);
-  return { itemId, project, subject, imported, exported, written, file, other, key, snapshot, storage };
+  return {
+    itemId,
+    project,
+    subject,
+    imported,
+    exported,
+    written,
+    file,
+    other,
+    key,
+    snapshot,
+    storage,
+    withdrawal,
+  };
 }
 
 const on =
@@ -122,6 +142,8 @@ export const TABLE = {
   removeStorage: [on('storage')],
   deleteSnapshot: [on('snapshot')],
   purge: [({ project }) => ({ body: { path: project.path } })],
+  listWithdrawals: [ofProject],
+  liftWithdrawal: [on('withdrawal')],
   revokeKey: [on('key')],
   unsetDeidProfile: [onScope()],
   deleteFile: [on('file')],
@@ -198,6 +220,7 @@ export const RENEWALS = {
   deleteGearRule: async ({ client }, { project }) => ({
     rule: await client.createGearRule({ body: { project_id: project.id, gear: 'dicom-qc' } }),
   }),
+  liftWithdrawal: withdrawnSubject,
   deleteSnapshot: async ({ client }, all) => ({ snapshot: await client.createSnapshot(inProject(all)) }),
   unsetDeidProfile: ({ client }, all) =>
     client.setDeidProfile(onScope({ body: { text: HASHING_PROFILE } })(all)).then(() => ({})),

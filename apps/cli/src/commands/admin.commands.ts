@@ -6,7 +6,7 @@ const migration = lazyActions(() => import('../server/migrate-site'));
 const admin = lazyActions(() => import('../accounts/admin'));
 const verification = lazyActions(() => import('../accounts/verify'));
 const backups = lazyActions(() => import('../server/back-up-site'));
-const snapshots = lazyActions(() => import('../site/snapshots'));
+const purges = lazyActions(() => import('../site/purge'));
 
 export function registerAdminCommands(program: Command): void {
   const group = program.command('admin').description('look after a site');
@@ -39,13 +39,31 @@ function registerPurgeCommand(group: Command): void {
     .description(
       "erase a subject for good, from snapshots too; or a project's deleted data that no snapshot holds",
     )
+    .option(
+      '--withdraw',
+      "also keep the subject's patient out, take them out of lookup tables and erase their copies",
+    )
     .option('--dry-run', 'show what would be erased')
     .option(...YES_OPTION)
     .addHelpText(
       'after',
-      examples('larmor admin purge fw://lab/brain/sub-07', 'larmor admin purge fw://lab/brain --dry-run'),
+      examples(
+        'larmor admin purge fw://lab/brain/sub-07 --withdraw',
+        'larmor admin purge fw://lab/brain --dry-run',
+      ),
     )
-    .action(snapshots('purge'));
+    .action(purges('purge'));
+  const withdrawal = group.command('withdrawal').description('patients whom "purge --withdraw" keeps out');
+  withdrawal
+    .command('list <project>')
+    .description('list the withdrawals that apply to a project')
+    .addHelpText('after', examples('larmor admin withdrawal list fw://lab/brain'))
+    .action(purges('listWithdrawals'));
+  withdrawal
+    .command('lift <id>')
+    .description("let a patient's data in again")
+    .option(...YES_OPTION)
+    .action(purges('liftWithdrawal'));
 }
 
 function registerBackupCommands(group: Command): void {

@@ -1,9 +1,7 @@
-import type { Purge } from '@larmor/contracts';
 import { allOf } from '@larmor/sdk';
-import { countOf, formatBytes, safeName } from '@larmor/text';
+import { safeName } from '@larmor/text';
 import { writeAtomically } from '../local/atomic-file';
-import { note, printResult, table } from '../terminal/output';
-import { confirm } from '../terminal/prompt';
+import { printResult, table } from '../terminal/output';
 import { connect } from './connect';
 import { resolveProject } from './resolve';
 
@@ -52,73 +50,4 @@ export async function diffSnapshots(id: string, other_id: string): Promise<void>
 export async function deleteSnapshot(id: string): Promise<void> {
   await connect().deleteSnapshot({ params: { id } });
   printResult({ id, deleted: true }, () => `Deleted snapshot ${id}`);
-}
-
-export async function purge(
-  path: string,
-  { dryRun, yes }: { dryRun?: boolean; yes?: boolean },
-): Promise<void> {
-  const client = connect();
-  if (!dryRun && !yes) {
-    describePurge(await client.purge({ body: { path, dry_run: true } })).forEach((line) => note(line));
-    await confirm('This cannot be undone. Purge it?');
-  }
-  printResult(await client.purge({ body: { path, dry_run: dryRun } }), describePurge);
-}
-
-function describePurge({
-  dry_run,
-  containers,
-  files,
-  bytes,
-  altered_snapshots,
-  exports,
-  datasets,
-  pull_requests,
-  held_transfers,
-}: Purge): string[] {
-  return [
-    `${dry_run ? 'Would erase' : 'Erased'} ${countOf(containers, 'container')} and ${countOf(files, 'file')} (${formatBytes(bytes)}), ` +
-      `altering ${countOf(altered_snapshots.length, 'snapshot')}.`,
-    ...(exports.length > 0
-      ? ['These exports had some of it. Their copies are outside the site, and are yours to delete:']
-      : []),
-    ...table(
-      exports.map(({ id, created, label, files: count }) => [
-        ` `,
-        id,
-        created,
-        countOf(count, 'file'),
-        label,
-      ]),
-    ),
-    ...describeVersions(datasets, dry_run),
-    ...(pull_requests > 0
-      ? [`${dry_run ? 'Would erase' : 'Erased'} ${countOf(pull_requests, 'request')} from pulls.`]
-      : []),
-    ...(held_transfers?.map(
-      (id) => `A held transfer is of this patient. Delete it with: larmor pacs reject ${id}`,
-    ) ?? ['Only a site admin is told of data that a PACS sent and that is held outside the project.']),
-  ];
-}
-
-function describeVersions(versions: Purge['datasets'], dryRun: boolean): string[] {
-  const deleted = versions
-    .filter((each) => each.deleted)
-    .map(({ version, location }) => [' ', version, location]);
-  const copies = versions.flatMap(({ version, copies: places }) =>
-    places.map((place) => [' ', version, place]),
-  );
-  const section = (heading: string, rows: string[][]): string[] =>
-    rows.length > 0 ? [heading, ...table(rows)] : [];
-  return [
-    ...section(
-      `These versions of datasets had some of it, and ${dryRun ? 'would be' : 'are being'} deleted:`,
-      deleted,
-    ),
-    ...section(
-      'These copies of datasets had some of it. They are outside the site, and are yours to delete:',
-      copies,
-    ),
-  ];
 }

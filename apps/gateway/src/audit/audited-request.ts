@@ -37,6 +37,7 @@ const KEPT = new Set([
   'person',
   'dry_run',
   'vouch',
+  'withdraw',
   'format',
 ]);
 const MOST_TARGETS = 100;

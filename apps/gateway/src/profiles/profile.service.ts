@@ -12,11 +12,13 @@ import { findContainer, type ContainerRow } from '@larmor/hierarchy';
 import {
   checkGivenProfile,
   listProfileVersions,
+  lockProfiles,
   profileInForce,
   retireProfile,
   setProfile,
   type DeidProfileRow,
 } from '@larmor/profiles';
+import { withoutWithdrawn } from '@larmor/withdrawals';
 import { Injectable } from '@nestjs/common';
 import { AccessService } from '../access/access.service';
 import type { Caller } from '../access/caller';
@@ -35,8 +37,13 @@ export class ProfileService {
   async set(caller: Caller, scope: string, given: NewDeidProfile): Promise<DeidProfile> {
     const container = await this.managed(caller, scope);
     const checked = await checkGivenProfile(given, this.secret);
-    const row = await setProfile(this.db, this.secret, container?.id ?? null, checked);
-    return { ...this.describe(caller, row, container), lookup_table: checked.reading };
+    const containerId = container?.id ?? null;
+    return this.db.inTransaction(async (tx) => {
+      await lockProfiles(tx, containerId);
+      const kept = await withoutWithdrawn(tx, this.secret, containerId, checked);
+      const row = await setProfile(tx, this.secret, containerId, kept);
+      return { ...this.describe(caller, row, container), lookup_table: kept.reading };
+    });
   }
 
   async inForce(caller: Caller, scope: string): Promise<{ profile: DeidProfile | null }> {

@@ -14,21 +14,27 @@ import { Injectable, type OnModuleDestroy } from '@nestjs/common';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Caller } from '../access/caller';
 import { may, requirePermission } from '../access/permissions';
+import { administeredBy, WithdrawalService } from './withdrawal.service';
 
 /** Records a purge for the hierarchy service to do, and answers with its result. */
 @Injectable()
 export class PurgeService implements OnModuleDestroy {
   private isStopping = false;
 
-  constructor(private readonly db: Database) {}
+  constructor(
+    private readonly db: Database,
+    private readonly withdrawals: WithdrawalService,
+  ) {}
 
   /** The server cannot close while a request waits. */
   onModuleDestroy(): void {
     this.isStopping = true;
   }
 
-  async purge(caller: Caller, path: string, dryRun: boolean): Promise<Purge> {
+  async purge(caller: Caller, path: string, dryRun: boolean, withdraws: boolean): Promise<Purge> {
     const options = await this.resolve(caller, path);
+    if (withdraws && !options.subjectIds) throw badRequest('Only a subject can be withdrawn. Give its path.');
+    if (withdraws) options.withdrawal = { administers: administeredBy(caller) };
     const run = await this.db.inTransaction((tx) =>
       requestPurge(tx, options, { ownerId: caller.id, dryRun }),
     );
@@ -51,6 +57,7 @@ export class PurgeService implements OnModuleDestroy {
       pull_requests: result.pull_requests,
       // They would tell a project's admin that a patient has been scanned for someone else.
       held_transfers: caller.siteAdmin || !options.subjectIds ? result.held_transfers : null,
+      withdrawal: result.withdrawal ? await this.withdrawals.describe(caller, result.withdrawal) : null,
     };
   }
 

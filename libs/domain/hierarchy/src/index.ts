@@ -9,6 +9,7 @@ export * from './read/label-lookups';
 export * from './read/listings';
 export * from './read/resolve-path';
 export * from './read/selection';
+export * from './read/subject-keys';
 export * from './read/visibility';
 export * from './retention/blob-inventory';
 export * from './retention/blob-names';

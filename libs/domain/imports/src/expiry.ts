@@ -1,10 +1,11 @@
 // Identifiable bytes and source paths do not stay for ever.
 import { publish } from '@larmor/bus';
 import type { Database, Queries } from '@larmor/db';
-import { importsWithPathsFrom, lockRun, markPathsPurged, type RunRow } from '@larmor/runs';
+import { WITHDRAWN } from '@larmor/intake';
+import { countOutcomes, importsWithPathsFrom, lockRun, markPathsPurged, type RunRow } from '@larmor/runs';
 import { holdingImports } from './held';
 import { abandonImport } from './import-state';
-import { withVerdict } from './items';
+import { givenUp } from './items';
 import { reviseQueue } from './queue';
 import { reviseReports } from './report';
 import { PURGED_PATH } from './withdraw';
@@ -29,7 +30,7 @@ export async function importsKeepingData(db: Queries): Promise<string[]> {
 /** Call with the run locked. */
 export async function expireImport(tx: Queries, run: RunRow): Promise<void> {
   await abandonImport(tx, run, 'expired');
-  await reviseQueue(tx, run, (item) => (item.status === 'held' ? withVerdict(item, UNRESOLVED) : item));
+  await reviseQueue(tx, run, (item) => (item.status === 'held' ? givenUp(item, UNRESOLVED) : item));
   await tx
     .updateTable('upload')
     .set({ scannedAt: new Date(), listing: null })
@@ -37,6 +38,30 @@ export async function expireImport(tx: Queries, run: RunRow): Promise<void> {
     .where('scannedAt', 'is', null)
     .execute();
   await publish(tx, 'import.advanced', { run_id: run.id });
+}
+
+/** What another system has handed over waits for a decision however long that takes, but not a withdrawn patient's. */
+export async function expireWithdrawnItems(db: Database, before: Date): Promise<void> {
+  const idle = (await holdingImports(db)).filter(({ via, touchedAt }) => via && touchedAt < before);
+  for (const { id } of await importsHolding(db, idle, WITHDRAWN))
+    await db.inTransaction(async (tx) => {
+      await reviseQueue(tx, await lockRun(tx, id), (item) =>
+        item.code === WITHDRAWN ? givenUp(item, UNRESOLVED) : item,
+      );
+      await publish(tx, 'import.advanced', { run_id: id });
+    });
+}
+
+async function importsHolding(db: Queries, runs: RunRow[], code: string): Promise<RunRow[]> {
+  const counts = await countOutcomes(
+    db,
+    runs.map(({ id }) => id),
+  );
+  return runs.filter(({ id }) =>
+    counts.some(
+      (each) => each.runId === id && each.status === 'held' && each.code === code && each.count > 0,
+    ),
+  );
 }
 
 /** Of the imports that finished before then and hold nothing. */

@@ -15,7 +15,7 @@ import {
   type NewRun,
   type RunRow,
 } from '@larmor/runs';
-import { withVerdict } from './items';
+import { givenUp, withVerdict } from './items';
 import { hasPendingImportItems, reviseQueue } from './queue';
 import { reviseReports } from './report';
 
@@ -55,7 +55,7 @@ export async function completeImportIfSettled(tx: Queries, run: RunRow): Promise
 export async function abandonImport(tx: Queries, run: RunRow, ending: Ending, cause?: string): Promise<void> {
   if (run.finishedAt) return;
   const outcome = await endRunEarly(tx, run.id, ending, cause);
-  await reviseQueue(tx, run, (item) => withVerdict(item, outcome));
+  await reviseQueue(tx, run, (item) => givenUp(item, outcome));
   if (run.dryRun)
     await reviseReports(tx, [run.id], (item) => (item.status === 'held' ? withVerdict(item, outcome) : item));
   await publish(tx, 'import.advanced', { run_id: run.id });

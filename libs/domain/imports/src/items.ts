@@ -1,11 +1,12 @@
 // An item is one source file of an import. It is in the queue until it has its outcome, and in the report from then on.
-import type {
-  InstanceSource,
-  ItemDetails,
-  Sighting,
-  StagedMember,
-  StoredUids,
-  Verdict,
+import {
+  WITHDRAWN,
+  type InstanceSource,
+  type ItemDetails,
+  type Sighting,
+  type StagedMember,
+  type StoredUids,
+  type Verdict,
 } from '@larmor/intake';
 import type { RunRow } from '@larmor/runs';
 
@@ -62,6 +63,16 @@ export function isOpen({ status }: Verdict, { dryRun }: RunRow): boolean {
 
 export function withVerdict<T extends Item>(item: T, { status, code, reason }: Verdict): T {
   return { ...item, status, code, reason };
+}
+
+/** For an item that its import gives up on. A withdrawn patient's must not go back to being a held transfer. */
+export function givenUp(item: QueuedItem, verdict: Verdict): QueuedItem {
+  const dropped = {
+    status: 'skipped',
+    code: WITHDRAWN,
+    reason: 'Its patient has withdrawn, so it was deleted.',
+  } as const;
+  return withVerdict(item, item.code === WITHDRAWN ? dropped : verdict);
 }
 
 /** Only a pending item takes an update. */

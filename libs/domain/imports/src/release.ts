@@ -1,6 +1,6 @@
 // Deletes an import's raw and staged bytes as soon as no item needs them.
 import { anyOf, insertRows, type Database, type Queries } from '@larmor/db';
-import { lockRun, type RunRow } from '@larmor/runs';
+import { lockRun, unfinishedRuns, type RunRow } from '@larmor/runs';
 import { newIncomingKey, type BlobStore } from '@larmor/storage';
 import { sql } from 'kysely';
 import { hasPendingImportItems, QUEUE_TABLES, saveQueue } from './queue';
@@ -37,16 +37,33 @@ export async function releaseStagedFiles(db: Database, blobs: BlobStore, runId: 
 
 /** One held file must not keep the raw bytes of all that were uploaded with it. Call when nothing is pending. */
 export async function isolateHeldItems(db: Database, blobs: BlobStore, runId: string): Promise<void> {
-  const mixed = await db
+  for (const upload of await partlySpentUploads(db, runId))
+    await copyOpenItems(db, blobs, runId, upload, 'held');
+}
+
+/**
+ * After a purge. An import that was interrupted may wait for days, and its uploads have the purged files beside those
+ * that it still needs. What a sender pushed is on its way, and `spentPushes` decides on that.
+ */
+export async function releaseSpentBytes(db: Database, blobs: BlobStore, projectIds: string[]): Promise<void> {
+  for (const run of await unfinishedRuns(db, projectIds)) {
+    if (run.kind !== 'import' || run.via === 'dimse') continue;
+    for (const upload of await partlySpentUploads(db, run.id))
+      await copyOpenItems(db, blobs, run.id, upload, 'any');
+    await releaseUploads(db, blobs, run);
+  }
+}
+
+function partlySpentUploads(db: Queries, runId: string): Promise<Blob[]> {
+  return db
     .selectFrom('import_unit')
     .innerJoin('upload', 'upload.id', 'uploadId')
     .select(({ ref }) => ['upload.id', ref('blobKey').$notNull().as('blobKey')])
     .where('import_unit.runId', '=', runId)
     .where('blobKey', 'is not', null)
     .groupBy('upload.id')
-    .having((eb) => eb(eb.fn.sum<number>('held'), '<', eb.ref('itemCount')))
+    .having((eb) => eb(eb.fn.sum<number>(sql`held + pending`), '<', eb.ref('itemCount')))
     .execute();
-  for (const upload of mixed) await copyHeldItems(db, blobs, runId, upload);
 }
 
 /** Gives the queue's space back at once, rather than when Postgres next gets round to it. */
@@ -75,16 +92,17 @@ async function spentPushes(tx: Queries, runId: string): Promise<Blob[]> {
   return (await spentUploads(tx, runId)).filter(({ blobKey }) => !needed.has(blobKey));
 }
 
-async function copyHeldItems(
+async function copyOpenItems(
   db: Database,
   blobs: BlobStore,
   runId: string,
   { id, blobKey }: Blob,
+  which: 'held' | 'any',
 ): Promise<void> {
   const inUpload = (queries: Queries): Promise<ImportUnitRow[]> =>
     queries.selectFrom('import_unit').selectAll().where('uploadId', '=', id).orderBy('id').execute();
   const parts = await inUpload(db);
-  if (parts.length === 0 || parts.some(({ pending }) => pending > 0)) return;
+  if (parts.length === 0 || (which === 'held' && parts.some(({ pending }) => pending > 0))) return;
   const items = parts.flatMap((part) => part.items);
   async function* content(): AsyncGenerator<Buffer> {
     for (const { offset, size } of items) yield* await blobs.stream(blobKey, { offset, length: size });

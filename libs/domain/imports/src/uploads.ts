@@ -1,6 +1,6 @@
 // The batches in which an import's files come.
 import { publish } from '@larmor/bus';
-import { insertRows, type NewRow, type Queries } from '@larmor/db';
+import { anyOf, insertRows, type NewRow, type Queries } from '@larmor/db';
 import type { BlobInfo } from '@larmor/storage';
 import { randomUUID } from 'node:crypto';
 import type { Pack } from './packs';
@@ -52,6 +52,16 @@ export async function countUploads(
     ])
     .where('runId', '=', runId)
     .executeTakeFirstOrThrow();
+}
+
+export async function hasUnscannedUploads(db: Queries, runIds: string[]): Promise<boolean> {
+  const unscanned = db
+    .selectFrom('upload')
+    .select('id')
+    .where('runId', '=', anyOf(runIds))
+    .where('blobKey', 'is not', null)
+    .where('scannedAt', 'is', null);
+  return (await unscanned.limit(1).executeTakeFirst()) !== undefined;
 }
 
 async function addUploads(tx: Queries, runId: string, uploads: NewUpload[]): Promise<void> {

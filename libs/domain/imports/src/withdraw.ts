@@ -1,5 +1,6 @@
 // What a purge does to imports.
 import { publish } from '@larmor/bus';
+import type { ImportOptions } from '@larmor/contracts';
 import type { Queries } from '@larmor/db';
 import { findContainers, findFileSummaries, type ContainerRow } from '@larmor/hierarchy';
 import { findRuns, getRun, runIdsIn } from '@larmor/runs';
@@ -69,13 +70,17 @@ export async function withdrawFromImport(
   runId: string,
   subjects: ContainerRow[],
 ): Promise<void> {
-  const [keys, labels] = [
-    sourceKeysOf(subjects),
-    new Set<string | undefined>(subjects.map(({ label }) => label)),
-  ];
-  await reviseQueue(tx, await getRun(tx, runId), (item, row) =>
+  const run = await getRun(tx, runId);
+  const here = subjects.filter(({ projectId }) => projectId === run.projectId);
+  const [keys, labels] = [sourceKeysOf(here), new Set<string | undefined>(here.map(({ label }) => label))];
+  const { container_id: containerId } = run.options as ImportOptions;
+  const [container] = containerId ? await findContainers(tx, [containerId]) : [];
+  const isUploadToThem = here.some(({ id }) => id === container?.subjectId);
+  await reviseQueue(tx, run, (item, row) =>
+    isUploadToThem ||
     (item.source && keys.has(item.source.subject)) ||
-    ('placement' in row && labels.has(row.placement.subject?.label))
+    ('placement' in row &&
+      (labels.has(row.placement.subject?.label) || keys.has(row.placement.patient?.key ?? '')))
       ? { ...withVerdict(item, PURGED), ...NO_TRACE, details: undefined, member: undefined }
       : item,
   );

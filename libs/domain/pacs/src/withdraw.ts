@@ -68,19 +68,23 @@ async function requestsFor(
   subjects: ContainerRow[],
 ): Promise<PullRequestRow[]> {
   const fulfilledIds = new Set(await pullRequestsThatBrought(db, subjects));
-  const isTheirs = (id: number, { patient_id, subject, accession, study_uid }: PullQuery): boolean =>
+  const isTheirs = (
+    { id, projectId }: { id: number; projectId: string },
+    { patient_id, subject, accession, study_uid }: PullQuery,
+  ): boolean =>
     isPatientOf(secret, subjects, patient_id) ||
-    subjects.some(({ label }) => label === subject) ||
+    subjects.some((each) => each.projectId === projectId && each.label === subject) ||
     (fulfilledIds.has(id) && Boolean(patient_id ?? accession ?? study_uid));
   const requests = await db
     .selectFrom('pull_request')
     .innerJoin('pull', 'pull.id', 'pull_request.pullId')
     .selectAll('pull_request')
+    .select('pull.projectId')
     .where('query', 'is not', null)
     .where('projectId', '=', anyOf(projectIdsOf(subjects)))
     .orderBy('pull_request.id')
     .execute();
-  return requests.filter((request) => isTheirs(request.id, queryOf(request, secret) ?? {}));
+  return requests.filter((request) => isTheirs(request, queryOf(request, secret) ?? {}));
 }
 
 async function eraseRequest(tx: Queries, { id, pullId }: PullRequestRow): Promise<void> {

@@ -4,3 +4,4 @@ export * from './profile-in-force';
 export * from './run-profile';
 export * from './profile-versions';
 export * from './given-profile';
+export * from './stored-tables';

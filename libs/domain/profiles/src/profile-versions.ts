@@ -1,7 +1,7 @@
 // Each change to a scope's profile is a new version. A null container stands for the site.
 import type { SiteSecret } from '@larmor/config';
 import type { Page, PageQuery } from '@larmor/contracts';
-import { lockName, newId, pageOf, type Database, type Order, type Queries, type Tables } from '@larmor/db';
+import { lockName, newId, pageOf, type Order, type Queries, type Tables } from '@larmor/db';
 import type { SelectQueryBuilder } from 'kysely';
 import { z } from 'zod';
 import { profileRow, type CheckedProfile, type ProfileValues } from './given-profile';
@@ -9,21 +9,21 @@ import type { DeidProfileRow } from './tables';
 
 const BY_VERSION: Order<'version'> = { columns: ['version'], direction: 'desc', key: z.tuple([z.int32()]) };
 
-/** Setting what is already in force makes no new version. */
-export function setProfile(
-  db: Database,
+export function lockProfiles(tx: Queries, containerId: string | null): Promise<void> {
+  return lockName(tx, `profile of ${containerId}`);
+}
+
+/** Setting what is already in force makes no new version. Call with the scope's profiles locked. */
+export async function setProfile(
+  tx: Queries,
   secret: SiteSecret,
   containerId: string | null,
   given: CheckedProfile,
 ): Promise<DeidProfileRow> {
-  const values = profileRow(given, secret);
-  return db.inTransaction(async (tx) => {
-    await lockName(tx, `profile of ${containerId}`);
-    const last = await versionsOf(tx, containerId).orderBy('version', 'desc').limit(1).executeTakeFirst();
-    if (last && !last.retiredAt && holds(last, given, secret)) return last;
-    await retireProfile(tx, containerId);
-    return insert(tx, { ...values, containerId, version: (last?.version ?? 0) + 1 });
-  });
+  const last = await versionsOf(tx, containerId).orderBy('version', 'desc').limit(1).executeTakeFirst();
+  if (last && !last.retiredAt && holds(last, given, secret)) return last;
+  await retireProfile(tx, containerId);
+  return insert(tx, { ...profileRow(given, secret), containerId, version: (last?.version ?? 0) + 1 });
 }
 
 /** False if the scope has none of its own in force. */

@@ -9,6 +9,12 @@ export interface PurgeOptions {
   projectIds: string[];
   /** Without them, it erases what is deleted and in no snapshot. */
   subjectIds?: string[];
+  withdrawal?: WithdrawalOptions;
+}
+
+export interface WithdrawalOptions {
+  /** The ids of the groups and projects that whoever asked is an admin of, or `site`. */
+  administers: string[];
 }
 
 export async function requestPurge(

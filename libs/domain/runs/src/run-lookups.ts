@@ -82,6 +82,16 @@ export async function idleRunIds(db: Queries, since: Date, finishedIds: string[]
   return runs.map(({ id }) => id);
 }
 
+export async function importsFinishedSince(db: Queries, since: Date): Promise<string[]> {
+  const runs = await db
+    .selectFrom('run')
+    .select('id')
+    .where('kind', '=', 'import')
+    .where('finishedAt', '>=', since)
+    .execute();
+  return runs.map(({ id }) => id);
+}
+
 /** The ids of the imports that finished before then, and whose reports still have their source paths. */
 export async function importsWithPathsFrom(db: Queries, before: Date): Promise<string[]> {
   const runs = await db

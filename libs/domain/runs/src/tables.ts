@@ -1,4 +1,4 @@
-import type { ItemStatus, Purge, RunStatus } from '@larmor/contracts';
+import type { ItemStatus, Purge, PurgeWithdrawal, RunStatus } from '@larmor/contracts';
 import type { Json } from '@larmor/db';
 import type { Generated, Selectable } from 'kysely';
 
@@ -52,9 +52,15 @@ export interface RunTable {
 export type RunRow = Omit<Selectable<RunTable>, 'result'>;
 
 /** Exports are named only by id, since someone may have put a subject's label in an export's. */
-export interface PurgeResult extends Omit<Purge, 'dry_run' | 'exports' | 'held_transfers'> {
+export interface PurgeResult extends Omit<Purge, 'dry_run' | 'exports' | 'held_transfers' | 'withdrawal'> {
   exports: { id: string; files: number }[];
   held_transfers: string[];
+  withdrawal?: WithdrawalResult;
+}
+
+/** Its scopes are ids, or `site`. */
+export interface WithdrawalResult extends Omit<PurgeWithdrawal, 'copies'> {
+  copies: { id: string; project_id: string; outcome: PurgeWithdrawal['copies'][number]['outcome'] }[];
 }
 
 /** A run's items, counted. A count may be spread over several rows, so sum them. */

@@ -23,6 +23,7 @@ import { refuseEmbeddedDicom, refuseHiddenDicom } from './files/other-archives';
 import { deidentifyText, textKindOf } from './files/text-file';
 import { APPLE_DOUBLE, deidentifyArchive } from './files/zip';
 import { PatientProfiles } from './patient-profiles';
+import type { LookupRow } from './profile/lookup-table';
 import type { Profile } from './profile/profile';
 import type { DeidentifiedDicom, DeidOptions, FileResult } from './results';
 
@@ -43,6 +44,11 @@ export class Deidentifier {
   ) {
     this.patients = new PatientProfiles(profile, secret, lookupTable);
     this.ignoresPrivate = ignoresPrivate(profile);
+  }
+
+  /** The lookup table's row for a patient, if there are both. */
+  lookupRow(patientId: string, issuer?: string): LookupRow | undefined {
+    return this.patients.table?.find(patientId, issuer);
   }
 
   /** For a DICOM file. Throws DeidError, DeidHold or DicomError before any byte is produced. */

@@ -18,7 +18,7 @@ const MAX_PREPARED = 64;
 
 export class PatientProfiles {
   readonly keys: Keys;
-  private readonly table?: LookupTable;
+  readonly table?: LookupTable;
   private looseIds?: Set<string>;
   private readonly prepared = new Map<LookupRow | undefined, Prepared>();
 

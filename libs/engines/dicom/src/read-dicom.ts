@@ -81,6 +81,24 @@ export function identityOf({ meta, dataSet, isDirectory }: DicomFile): DicomIden
   };
 }
 
+export interface DicomPatient {
+  id: string;
+  issuer?: string;
+  name?: string;
+  birthDate?: string;
+  sex?: string;
+}
+
+/** Reads no further than the patient's group. Nothing, without a PatientID. */
+export async function readPatient(source: ByteSource): Promise<DicomPatient | undefined> {
+  const isOther = (tag: number): boolean => groupOf(tag) < 0x0010 && !IDENTITY_TAGS.has(tag);
+  const { dataSet } = await read(source, SMALL_WINDOW_BYTES, 0x0010, isOther);
+  const [name, id, issuer, birthDate, sex] = [0x10, 0x20, 0x21, 0x30, 0x40].map((element) =>
+    dataSet.text(0x00100000 + element),
+  );
+  return id ? { id, issuer, name, birthDate, sex } : undefined;
+}
+
 function isNoPartOfIdentity(tag: number): boolean {
   return groupOf(tag) <= 0x0020 && !IDENTITY_TAGS.has(tag);
 }

@@ -1,5 +1,6 @@
 // What the steps of an import hand on to each other, as JSON.
 import type { ImageShape } from './localizer';
+import type { PatientMark } from './patients-in';
 import type { GivenLabels, Placement, Refusal } from './placement';
 
 /** Keyed hashes of a source file's identifiers, so that it is matched whatever the profile does to them. */
@@ -70,6 +71,10 @@ export interface StagedPlacement extends Placement {
     /** The `searchAttributes` of each stored series in it. */
     attributes?: Record<string, string>[];
   };
+  /** Set for DICOM with a PatientID, in a zip too. */
+  patient?: PatientMark;
+  /** The ids of the withdrawals that its source files were checked against. */
+  screenedFor?: string[];
   /** Set when the client chose an existing container. */
   containerId?: string;
   /** Set if the profile in force did not make it, or not all of it. */

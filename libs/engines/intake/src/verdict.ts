@@ -15,6 +15,9 @@ export interface Obstacle {
   reason: string;
 }
 
+/** The code of the hold on a patient who has withdrawn. Accepting does not lift it. */
+export const WITHDRAWN = 'withdrawn';
+
 export const DUPLICATE: Obstacle = {
   status: 'skipped',
   code: 'duplicate',

@@ -71,8 +71,12 @@ export abstract class BlobStore {
 
   abstract list(prefix: string): AsyncIterable<ListedBlob>;
 
-  /** Deletes what interrupted writes left under the prefix before the given time. */
-  abstract deleteUnfinished(prefix: string, before: Date): Promise<void>;
+  /** Deletes what interrupted writes left under the prefix before the given time, or of a blob whose key `isAbandoned`. */
+  abstract deleteUnfinished(
+    prefix: string,
+    before: Date,
+    isAbandoned?: (key: string) => boolean,
+  ): Promise<void>;
 
   /** Starts a journal under a prefix of its own. `deletePrefix` removes it. */
   abstract openJournal(prefix: string): Promise<Journal>;

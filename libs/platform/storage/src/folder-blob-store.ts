@@ -50,9 +50,14 @@ export class FolderBlobStore extends BlobStore {
     for await (const blob of this.walk(prefix)) if (!blob.key.endsWith(UNFINISHED)) yield blob;
   }
 
-  async deleteUnfinished(prefix: string, before: Date): Promise<void> {
+  async deleteUnfinished(
+    prefix: string,
+    before: Date,
+    isAbandoned?: (key: string) => boolean,
+  ): Promise<void> {
     for await (const { key, modified } of this.walk(prefix)) {
-      if (key.endsWith(UNFINISHED) && modified < before) await this.delete(key);
+      if (key.endsWith(UNFINISHED) && (modified < before || isAbandoned?.(key.slice(0, -UNFINISHED.length))))
+        await this.delete(key);
     }
   }
 

@@ -7,6 +7,7 @@ import {
   newSnapshotSchema,
   purgeSchema,
   snapshotSchema,
+  withdrawalSchema,
 } from './snapshot.schemas';
 
 export const SNAPSHOT_ROUTES = {
@@ -73,5 +74,22 @@ export const SNAPSHOT_ROUTES = {
     summary: 'Erase a subject, or what has been deleted from a project, for good',
     body: newPurgeSchema,
     response: purgeSchema,
+  },
+  listWithdrawals: {
+    method: 'GET',
+    path: '/admin/withdrawals',
+    permission: 'purge data',
+    audit: 'data',
+    summary: 'List the withdrawals that keep a patient out of a project, newest first',
+    query: pageQuerySchema.extend({ project: idSchema }),
+    response: pageOf(withdrawalSchema),
+  },
+  liftWithdrawal: {
+    method: 'DELETE',
+    path: '/admin/withdrawals/:id',
+    permission: 'purge data',
+    audit: 'data',
+    summary: "Lift a withdrawal, so that its patient's data is stored again",
+    params,
   },
 } as const satisfies Record<string, RouteRow>;

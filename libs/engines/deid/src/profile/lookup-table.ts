@@ -1,5 +1,5 @@
 // A table from original PatientID to study code, whose columns also fill a profile's placeholders.
-import { didYouMean, readTable, TableError, type Table, type TableRow } from '@larmor/text';
+import { didYouMean, formatCount, readTable, TableError, type Table, type TableRow } from '@larmor/text';
 import { stringify } from 'csv-stringify/sync';
 import { ProfileError, type ProfileProblem } from '../errors';
 import { DEID_LIMITS } from '../limits';
@@ -194,7 +194,7 @@ export class LookupTable {
 
     const namesakes = this.rowsWith(patientId);
     if (namesakes.length >= DEID_LIMITS.issuersOfOneId)
-      return `More than ${DEID_LIMITS.issuersOfOneId} rows have this PatientID.`;
+      return `More than ${formatCount(DEID_LIMITS.issuersOfOneId)} rows have this PatientID.`;
     const earlier = namesakes.find((each) => each.issuer === issuer);
     if (earlier) {
       if (columns.every((name, index) => index === at.issuer || earlier.lookUp(name) === lookUp(name)))
