@@ -7,7 +7,7 @@ import { Client } from 'pg';
 import { runLarmor } from '../support/cli';
 import { EmbeddedServer } from '../support/embedded-server';
 import { filesIn, folderOf } from '../support/files';
-import { scans } from '../support/scans';
+import { instance, scans, SOUTH } from '../support/scans';
 import { scratchFolder } from '../support/scratch';
 import { HASHING_PROFILE, TestSite } from '../support/site';
 import { waitFor } from '../support/wait';
@@ -77,6 +77,8 @@ it('restores a backup from the middle of an import to a site that finishes it, v
     code: 0,
     stdout: expect.stringContaining('all are whole'),
   });
+  const { reasons } = await restored.json(...project.importArgs({ a: instance(SOUTH) }, '--dry-run'));
+  expect(reasons).toEqual([{ status: 'held', code: 'possibly-another-person', count: 1 }]);
 });
 
 it('has the audit entry of a change before the change is made', async () => {

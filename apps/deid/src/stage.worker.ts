@@ -32,6 +32,7 @@ export default async function stage(task: StageTask): Promise<StageResult> {
     rules: new ImportRules(options.rules),
     deidentifier,
     whoIs: log.whoIs,
+    personOf: log.personOf,
     containerId: options.container_id,
     vouchedBy,
     arrivesDeidentified: Boolean(options.local_deid),

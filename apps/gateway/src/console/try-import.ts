@@ -91,8 +91,8 @@ export async function tryImport(task: ImportTask, secret: SiteSecret): Promise<T
   const rules = new ImportRules(task.rules);
   const deidentifier = task.profile && deidentifierFor(task.profile, secret);
   const reader = new SightingReader((...parts) => secret.keyedHash(task.projectId, ...parts), deidentifier);
-  const { whoIs, seen } = new SightingLog<UnitFile>(reader, task.answers);
-  const trial = new Trial({ rules, deidentifier, whoIs });
+  const { whoIs, personOf, seen } = new SightingLog<UnitFile>(reader, task.answers);
+  const trial = new Trial({ rules, deidentifier, whoIs, personOf });
   const rows: Row[] = [];
   for await (const [file, bytes] of samplesOf(task, secret))
     rows.push(await trial.add(file, bufferSource(bytes), 'for-dicom'));

@@ -1,5 +1,7 @@
 // Packs the instances of one series into a zip, and works out where that belongs.
 import { ZipWriter } from '@larmor/archive';
+import { groupBy } from '@larmor/concurrency';
+import { readBriefHeader } from '@larmor/dicom';
 import { UniqueNames } from '@larmor/text';
 import { checkLabels } from './check-labels';
 import { cleanInstance, cleanMembers, type CleanFile } from './clean-file';
@@ -12,7 +14,7 @@ import { searchAttributes, storedUidsOf } from './search-attributes';
 import { containerKeysOf, type StagedMember, type StoredUids } from './staging';
 import { toPlace, withdraw, type Staging, type UnitFile } from './unit';
 import { DistinctValues } from './varying-values';
-import { DUPLICATE } from './verdict';
+import { DUPLICATE, verdictOn } from './verdict';
 
 const RENAMED = 'Another instance has the same name, so this one was numbered.';
 
@@ -21,12 +23,34 @@ export async function stageSeries<File extends UnitFile, Stored>(
   files: File[],
   staging: Staging<File, Stored>,
 ): Promise<void> {
-  const localizers = new Set(
-    rule.settings.dicom_split_localizer ? embeddedLocalizers(files, ({ details }) => details.shape) : [],
-  );
-  const others = files.filter((file) => !localizers.has(file));
-  await new SeriesPacker(rule, others, staging).stage(false);
-  if (localizers.size > 0) await new SeriesPacker(rule, [...localizers], staging).stage(true);
+  for (const theirs of await byPerson(files, staging)) {
+    const localizers = new Set(
+      rule.settings.dicom_split_localizer ? embeddedLocalizers(theirs, ({ details }) => details.shape) : [],
+    );
+    const others = theirs.filter((file) => !localizers.has(file));
+    await new SeriesPacker(rule, others, staging).stage(false);
+    if (localizers.size > 0) await new SeriesPacker(rule, [...localizers], staging).stage(true);
+  }
+}
+
+/** A unit has one patient ID, but two people under one series UID must never share a zip. */
+async function byPerson<File extends UnitFile>(
+  files: File[],
+  { read, settings: { deidentifier, personOf, isLastingFault } }: Staging<File, unknown>,
+): Promise<File[][]> {
+  if (!deidentifier || !personOf || files.length === 1) return [files];
+  const marks = new Map<File, string | undefined>();
+  for await (const { file, content } of read(files)) {
+    try {
+      marks.set(file, personOf((await readBriefHeader(content)).dataSet));
+    } catch (error) {
+      // A fault of the file is reported when it is staged. Any other is thrown on.
+      verdictOn(error, isLastingFault);
+      marks.set(file, undefined);
+    }
+  }
+  // A reader may leave a file out, and has then told the sink of it.
+  return [...groupBy([...marks.keys()], (file) => marks.get(file)).values()];
 }
 
 class SeriesPacker<File extends UnitFile, Stored> {

@@ -145,6 +145,12 @@ describe('the pixel step', () => {
   });
 });
 
+it('packs two people who share a patient ID and a series into a zip each', async () => {
+  const personOf = (header) => (numberOf(header) === 2 ? 'mark' : undefined);
+  const { kept } = await stage([1, 2, 3], { deidentifier, personOf });
+  expect(kept.map(({ parts }) => parts.map(({ file }) => file.path))).toEqual([['i1', 'i3'], ['i2']]);
+});
+
 it('packs a series by instance number, however its files are given', async () => {
   const [{ parts }] = (await stage([10, 9, 1])).kept;
   expect(parts.map(({ file }) => file.path)).toEqual(['i1', 'i9', 'i10']);

@@ -1,6 +1,6 @@
 // What `stageUnit` is given, and what it gives back.
 import type { Deidentifier, DeidOptions } from '@larmor/deid';
-import type { ByteSource } from '@larmor/dicom';
+import type { ByteSource, DataSet } from '@larmor/dicom';
 import type { CleanFile } from './clean-file';
 import type { SourceFile } from './import-fields';
 import type { CompiledRule } from './import-rule';
@@ -28,6 +28,8 @@ export interface StageSettings extends Pick<
   deidentifier?: Deidentifier;
   /** Without it, a patient ID is taken to mean one person. */
   whoIs?: WhoIs<UnitFile>;
+  /** Tells apart the people in one series who share a patient ID. */
+  personOf?(this: void, header: DataSet): string | undefined;
   /** Sees every instance that the profile has been through. */
   pixels?: PixelStep;
   /** A file's `details.rule` is an index into these. A file with no rule is not placed, unless by `containerId`. */

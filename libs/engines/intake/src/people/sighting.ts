@@ -41,7 +41,7 @@ export class SightingReader {
     const values = TAGS.map((tag) => header.text(tag) ?? '');
     if (!values[0]) return undefined;
     values.push(header.items(ISSUER_QUALIFIERS)[0]?.text(UNIVERSAL_ENTITY_ID) ?? '');
-    const text = values.join('\0');
+    const text = [...values, listing?.studyCode].join('\0');
     if (!this.remembered.has(text)) {
       if (this.remembered.size >= MOST_REMEMBERED) this.remembered.clear();
       this.remembered.set(text, this.hashed(values, listing));

@@ -24,6 +24,12 @@ export class SightingLog<File> {
     private readonly answers: Answers = {},
   ) {}
 
+  /** Only once it has been told of someone who is not the first, since asking costs a look at every file. */
+  get personOf(): ((header: DataSet) => string | undefined) | undefined {
+    if (!Object.values(this.answers).some(({ mark }) => mark)) return undefined;
+    return (header) => this.answers[this.reader.read(header)?.id ?? '']?.mark;
+  }
+
   readonly whoIs: WhoIs<File> = (file, header, listing) => {
     const sighting = this.reader.read(header, listing);
     if (!sighting) return {};
