@@ -94,6 +94,15 @@ export function topicOf(item: DataSet): Topic | undefined {
   return listed ?? topicOfMeaning(concept.text(CODE_MEANING) ?? '');
 }
 
+/** Whether a text item holds a name or number that other text in the file might repeat. */
+export function namesSomeone(item: DataSet): boolean {
+  const topic = topicOf(item);
+  if (topic !== 'identity' && topic !== 'device' && topic !== 'institution') return false;
+  // Many a device is named after its model, and calibrated by its maker.
+  const product = `${item.root.text('Manufacturer')} ${item.root.text('ManufacturerModelName')}`;
+  return !product.toLowerCase().includes(item.text('TextValue')?.toLowerCase() ?? '');
+}
+
 export function topicOfMeaning(meaning: string): Topic | undefined {
   const words = meaning
     .slice(0, LONGEST_MEANING)

@@ -135,6 +135,15 @@ describe('a profile with exceptions', () => {
     expect(json.PatientIdentityRemoved).toBe('NO');
   });
 
+  it('says NO of a file that was released with its ID in it', async () => {
+    const { json } = await run(
+      'extends: basic',
+      { ...PATIENT, ContactURI: 'http://localhost/ZX774411' },
+      { releaseIdentifiers: true },
+    );
+    expect(json.PatientIdentityRemoved).toBe('NO');
+  });
+
   it('leaves the record to a field that names it', async () => {
     const profile = withFields(
       'basic',

@@ -3,8 +3,6 @@ import { padded, type DataElement, type DataSet } from '@larmor/dicom';
 import { giveReason, type FileContext } from '../dicom/file-context';
 import { PATIENT_ID, PATIENT_NAME } from '../dicom/identifiers';
 import { BASIC_OPTIONS, type BasicOption } from '../profile/profile';
-import { cleanText } from './clean-text';
-import { isPublicCode } from './content-concepts';
 import { addCode } from './dummies';
 
 const [IDENTITY_REMOVED, METHOD, METHOD_CODES, DATES_MODIFIED] = [
@@ -143,10 +141,6 @@ export class Declaration {
       const seen = new Set<string | undefined>([undefined]);
       dataSet.retain((element) => element.tag !== METHOD_CODES || element === sequence);
       dataSet.retainItems(sequence, (code) => !claimOf(code) && seen.size < seen.add(nameOf(code)).size);
-      for (const code of sequence.items!) {
-        const meaning = code.get(0x00080104);
-        if (meaning && !isPublicCode(code)) cleanText(code, meaning, context.identifiers);
-      }
       context.settled.add(METHOD_CODES);
       giveReason(context, sequence, 'basic');
     }

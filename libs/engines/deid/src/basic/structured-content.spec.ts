@@ -32,7 +32,7 @@ it('keeps the tree, its codes, numbers and by-reference items', async () => {
         item('CODE', code('123014', 'Target Region'), {
           ConceptCodeSequence: [code('1101761000', 'Liver', 'SCT')],
         }),
-        item('CODE', vendors('Kernel'), { ConceptCodeSequence: [code('20230517', 'bone', '99VENDOR')] }),
+        item('CODE', vendors('Kernel'), { ConceptCodeSequence: [code('4410027', 'bone', '99VENDOR')] }),
         number(vendors('Dose to operator'), 0.2, 'mSv'),
         { RelationshipType: 'INFERRED FROM', ReferencedContentItemIdentifier: [1, 1, 1] },
       ],
@@ -109,6 +109,14 @@ it.each([
     "a vendor's meaning",
     item('CODE', vendors('Reading'), { ConceptCodeSequence: [vendors('for Quillfeather')] }),
   ],
+  [
+    'an edited meaning',
+    item('CODE', code('121071'), { ConceptCodeSequence: [code('1', 'Quillfeather', 'SCT')] }),
+  ],
+  [
+    'an ID as a code',
+    item('CODE', vendors('Reading'), { ConceptCodeSequence: [code('ZX774411', 'a', '99X')] }),
+  ],
   ['a comment', text(code('121106'), 'Quillfeather ZX774411')],
 ])('never keeps %s', async (_, content) => {
   const profile = only(
@@ -143,6 +151,22 @@ it.each([
     expected,
     age === expected ? age : undefined,
   ]);
+});
+
+it("takes an item's identifier out of the other items", async () => {
+  const comment = text(code('121106'), 'liver on CT07');
+  const textOf = async (...ContentSequence) =>
+    (await run(only(), { ContentSequence })).json.ContentSequence[0].TextValue;
+  expect(await textOf(comment)).toBe('liver on CT07');
+  expect(await textOf(comment, text(code('121013'), 'CT07'))).toBe('liver on');
+});
+
+it('keeps the maker, though an item names it as a responsible party', async () => {
+  const { json } = await run(only(), {
+    Manufacturer: 'Siemens',
+    ContentSequence: [text(code('113724'), 'SIEMENS')],
+  });
+  expect(json.Manufacturer).toBe('Siemens');
 });
 
 it('drops an age over 89 that is written as text', async () => {

@@ -140,9 +140,9 @@ export class StructuredContent {
       const { topic } = this.read(item);
       if (!isPublic || topic === 'characteristic' || topic === 'patientAge') return 'dummy';
     }
-    if (isPublic) return 'keep';
-    if (isScrubbed || !this.isCleaned) return undefined;
-    return tag === CODE_MEANING || tag === URN_CODE_VALUE ? 'clean' : 'keep';
+    // A long code could be taken for a phone number. Anyone may have edited a meaning.
+    if (isPublic) return tag === CODE_MEANING ? 'clean' : 'keep';
+    return tag === URN_CODE_VALUE && !isScrubbed ? 'clean' : undefined;
   }
 }
 

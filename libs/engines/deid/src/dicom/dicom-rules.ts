@@ -72,8 +72,6 @@ export class DicomRules {
     new Walk(this.section, this.fields, this.baseline, context).run(file);
     this.nameSubject(dataSet, context);
     if (application.person && !application.studyCode) this.setApart(dataSet, context);
-    if (context.exceptions.any)
-      declaration?.write((tag) => this.fields.naming(tag).some(({ action }) => action.kind !== 'keep'));
     if (dataSet.elements.length === 0) throw new DeidError('The profile removes every element of this file.');
     this.alignMeta(file, instanceUid, transferSyntax, context);
     for (const part of [meta, dataSet]) if (part.needsTranscoding) fitCharacterSet(part);
@@ -82,6 +80,8 @@ export class DicomRules {
       !this.baseline ? 'warn' : application.releaseIdentifiers ? 'released' : 'hold',
       context,
     );
+    if (context.exceptions.any)
+      declaration?.write((tag) => this.fields.naming(tag).some(({ action }) => action.kind !== 'keep'));
     return context;
   }
 

@@ -1,5 +1,6 @@
 // A file's own names, IDs and dates, gathered before the profile changes them.
 import { eachElement, tagOf, type DataSet } from '@larmor/dicom';
+import { namesSomeone } from '../basic/content-concepts';
 import { TextCleaner, type OwnValues, type WordLists } from './text-cleaner';
 import type { TextKind } from './text-kinds';
 
@@ -8,6 +9,7 @@ export const PATIENT_ID = 0x00100020;
 export const BIRTH_DATE = 0x00100030;
 export const ACCESSION_NUMBER = 0x00080050;
 const STUDY_ID = 0x00200010;
+const TEXT_VALUE = 0x0040a160;
 
 /** PatientName, OtherPatientNames, PatientBirthName. */
 const NAME_TAGS = [PATIENT_NAME, 0x00101001, 0x00101005];
@@ -71,6 +73,7 @@ function withNested(own: OwnValues, dataSet: DataSet): OwnValues {
   const [names, ids, dates] = [new Set<string>(), new Set(own.ids), new Set<string>()];
   eachElement(dataSet, (element, owner) => {
     const { tag, vr } = element;
+    if (tag === TEXT_VALUE && namesSomeone(owner)) ids.add(owner.values(element)[0] ?? '');
     if (vr !== 'PN' && vr !== 'DA' && vr !== 'DT' && tag !== STUDY_ID && !idTags!.has(tag)) return;
     for (const value of owner.values(element)) {
       if (vr === 'PN') names.add(value);

@@ -51,7 +51,7 @@ let last: { key: string; any: Search; each: [tag: number, label: string, search:
 export function checkResidue(
   { meta, dataSet }: DicomFile,
   policy: 'warn' | 'hold' | 'released',
-  { identifiers, warnings, settled }: FileContext,
+  { identifiers, warnings, settled, exceptions }: FileContext,
 ): void {
   const key = [policy, ...SOUGHT.map(([tag]) => identifiers.get(tag))].join('\0');
   if (last?.key !== key) {
@@ -85,6 +85,8 @@ export function checkResidue(
       if (policy === 'hold' && !isKeptOnPurpose && !isChosen(element))
         throw new DeidHold('identifier-remains', `${finding} Remove or replace that element in "fields".`);
       warnings.add(finding);
+      if (policy === 'released' && !isKeptOnPurpose && !isChosen(element))
+        exceptions.identityShown ??= `the original ${label} is still in the header`;
     }
   };
   for (const part of [meta, dataSet]) eachElement(part, inspect);
