@@ -6,8 +6,8 @@ import { newErrors } from './deid-support/dciodvfy';
 import { DATA, deidRun, execute, python } from './deid-support/outside';
 
 const SAMPLES = join(DATA, 'pydicom/test_files');
-/** dciodvfy cannot read a source that is deflated, or that declares a wrong transfer syntax or none. */
-const UNREADABLE = ['image_dfl.dcm', 'SC_rgb_jpeg.dcm', 'meta_missing_tsyntax.dcm'];
+/** dciodvfy cannot read a source that is deflated, has group 0001, or declares a wrong transfer syntax or none. */
+const UNREADABLE = ['image_dfl.dcm', 'SC_rgb_jpeg.dcm', 'meta_missing_tsyntax.dcm', 'nested_priv_SQ.dcm'];
 
 jest.setTimeout(900_000);
 

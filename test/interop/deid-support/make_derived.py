@@ -94,7 +94,7 @@ def measurements():
     region = sr.ImageRegion("CIRCLE", outline, sr.SourceImageForRegion.from_source_image(image))
     diameter = sr.Measurement(Code("81827009", "SCT", "Diameter"), 23.5, Code("mm", "UCUM", "mm"))
     group = sr.PlanarROIMeasurementsAndQualitativeEvaluations(
-        sr.TrackingIdentifier(hd.UID(), "lesion 1 Quillfeather"),
+        sr.TrackingIdentifier(hd.UID(), "lesion 1"),
         referenced_region=region,
         finding_sites=[sr.FindingSite(LIVER)],
         measurements=[diameter],
