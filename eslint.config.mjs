@@ -110,7 +110,7 @@ export default defineConfig(
   {
     // A second way in would sooner or later pass what the first holds.
     files: ['{apps,libs/*}/*/src/**/*.{ts,tsx}'],
-    ignores: ['libs/engines/{deid,intake}/**', '**/*.spec.ts'],
+    ignores: ['libs/engines/{deid,intake}/**', '**/*.spec.ts', '**/spec-support.ts'],
     rules: {
       'no-restricted-properties': [
         'error',

@@ -51,7 +51,7 @@ services:
     reachesStorages: true
     reachesPeers: true
   deid:
-    events: [series.found]
+    events: [series.found, scan.requested]
     reachesStorages: true
     resources:
       requests: { cpu: 500m }

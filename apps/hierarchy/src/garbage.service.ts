@@ -9,6 +9,7 @@ import {
 } from '@larmor/hierarchy';
 import { fileVersionsHeldByJobs } from '@larmor/jobs';
 import { spoolPrefixes } from '@larmor/pacs';
+import { deleteExpiredScans } from '@larmor/profiles';
 import { importsFinishedSince, unfinishedRuns } from '@larmor/runs';
 import { BlobStore, EXPORT_WORK_PREFIX, INCOMING_PREFIX, runTagOf, STORED_PREFIX } from '@larmor/storage';
 import { log } from '@larmor/telemetry';
@@ -31,6 +32,7 @@ export class GarbageService {
 
   async collect(): Promise<void> {
     await this.dropOutgrown();
+    await deleteExpiredScans(this.db);
     // An embedded site is one process, so nobody is still writing what was there when it started.
     const started = this.config.bus.kind === 'local' ? performance.timeOrigin - CLOCK_STEP_MS : 0;
     const before = new Date(Math.max(started, Date.now() - this.config.tuning.garbageAgeMs));

@@ -14,6 +14,7 @@ import {
   withdrawFromImport,
 } from '@larmor/imports';
 import { findPacsTraces, withdrawFromPacs, type PacsTraces } from '@larmor/pacs';
+import { purgeScans } from '@larmor/profiles';
 import {
   completePurge,
   getRun,
@@ -141,6 +142,7 @@ async function erase(tx: Queries, { projectIds, subjects, traces }: Target): Pro
   await forgetPeople(tx, erasedSubjects);
   const exports = await scrubFilesFromExports(tx, projectIds, fileIds);
   await scrubFilesFromImports(tx, projectIds, fileIds);
+  await purgeScans(tx, projectIds);
   return {
     ...erased,
     files: fileIds.length,

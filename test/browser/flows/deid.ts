@@ -27,6 +27,17 @@ export function deidFlows(ui) {
     expect(await ui.site.server.placesHolding('SAMPLED^ONCE')).toEqual([]);
   });
 
+  it('scans a project, and gives the page to sign', async () => {
+    const project = await ui.site.newProject();
+    await project.seed({ a: instance({ PatientName: 'LEFT^INSIDE' }) });
+    await ui.open(`/projects/${project.id}/scans`);
+    await ui.press('Scan for identifiers');
+    await ui.confirm('Start');
+    await ui.see('Do not share');
+    await ui.review('privacy scans');
+    expect(String(await ui.download('link', 'Download'))).toContain('LEFT^INSIDE');
+  });
+
   it('does not let the placeholder for an inherited salt be saved as a salt', async () => {
     const project = await ui.site.newProject();
     await ui.site.client.setDeidProfile({

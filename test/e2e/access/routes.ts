@@ -34,6 +34,8 @@ export async function coreFixtures(site) {
   const other = await site.asNewUser();
   const key = await other.client.createKey({ body: {} });
   const snapshot = await client.createSnapshot({ body: { project_id: project.id } });
+  const deidScan = await client.createDeidScan({ body: { container_id: subject.id } });
+  await waitFor('the scan', async () => (await client.getDeidScan({ params: { id: deidScan.id } })).verdict);
   const storage = await project.addStorage(folderUrl(scratchFolder()));
   const written = await project.export(storage.id);
   return {
@@ -49,6 +51,7 @@ export async function coreFixtures(site) {
     snapshot,
     storage,
     withdrawal,
+    deidScan,
   };
 }
 
@@ -123,6 +126,13 @@ export const TABLE = {
   ...PACS_TABLE,
   setDeidProfile: [onScope({ body: { text: HASHING_PROFILE } })],
   listDeidProfileVersions: [onScope()],
+  // Against itself, which is refused only once the caller is known to be allowed.
+  createDeidScan: [({ project: { id } }) => ({ body: { container_id: id, against_id: id } }), 400],
+  listDeidScans: [({ project }) => ({ query: { container: project.id } })],
+  getDeidScan: [on('deidScan')],
+  getDeidScanReport: [on('deidScan')],
+  downloadDeidScanPage: [on('deidScan')],
+  deleteDeidScan: [on('deidScan')],
   listRoles: [on('project')],
   grantRole: [onMember({ body: { role: 'read-only' } })],
   revokeRole: [onMember()],
@@ -222,6 +232,9 @@ export const RENEWALS = {
   }),
   liftWithdrawal: withdrawnSubject,
   deleteSnapshot: async ({ client }, all) => ({ snapshot: await client.createSnapshot(inProject(all)) }),
+  deleteDeidScan: async ({ client }, { subject }) => ({
+    deidScan: await client.createDeidScan({ body: { container_id: subject.id } }),
+  }),
   unsetDeidProfile: ({ client }, all) =>
     client.setDeidProfile(onScope({ body: { text: HASHING_PROFILE } })(all)).then(() => ({})),
   deleteFile: (_, { project }) =>

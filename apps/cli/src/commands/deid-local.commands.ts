@@ -1,4 +1,4 @@
-// The `deid` commands that work on this computer and need no site.
+// The `deid` commands that can work on this computer, with no site.
 import type { Command } from 'commander';
 import { examples } from './declare';
 import { addPersonOptions, LOOKUP_TABLE_OPTION } from './options';
@@ -57,12 +57,18 @@ export function registerLocalDeidCommands(deid: Command): void {
 
   deid
     .command('scan')
-    .description('list the distinct values in identifying, free-text and private elements')
-    .argument('<folder>', 'a folder, file or zip, usually the output of "deid run"')
+    .description('search a folder or a project for what may identify someone, and report the evidence')
+    .argument('<folder>', 'a folder, file or archive, or fw://GROUP/PROJECT or anything in it')
+    .option('--against <source>', 'the data before it was de-identified; search for each of its identifiers')
+    .option('--html <file>', 'also save the report as one page, to print and sign')
+    .option('--strict', 'exit with 1 if there is a finding')
     .option('--all', 'list every value, not only the commonest of each element')
     .addHelpText(
       'after',
-      examples('larmor deid scan shared/', 'larmor deid scan shared/ --json > review.json'),
+      examples(
+        'larmor deid scan shared/ --against scans/ --html evidence.html --strict',
+        'larmor deid scan fw://lab/study --json > review.json',
+      ),
     )
-    .action(async (folder, options) => (await import('../deid/scan-folder')).scanFolder(folder, options));
+    .action(async (folder, options) => (await import('../deid/scan')).scan(folder, options));
 }

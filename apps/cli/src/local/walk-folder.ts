@@ -35,11 +35,19 @@ export function refusalOf({ status, reason }: LocalProblem): Refusal {
 }
 
 /** Everything under `root` (or `root` itself, if it is a file), in the same order every time. Follows links. */
-export function* walkFolder(root: string): Generator<LocalFile | LocalProblem> {
-  yield* visit(root, statSync(root).isDirectory() ? '' : basename(root), []);
+export function* walkFolder(
+  root: string,
+  onFolder?: (path: string) => void,
+): Generator<LocalFile | LocalProblem> {
+  yield* visit(root, statSync(root).isDirectory() ? '' : basename(root), [], onFolder);
 }
 
-function* visit(location: string, path: string, ancestors: Stats[]): Generator<LocalFile | LocalProblem> {
+function* visit(
+  location: string,
+  path: string,
+  ancestors: Stats[],
+  onFolder?: (path: string) => void,
+): Generator<LocalFile | LocalProblem> {
   let stats: Stats;
   let names: string[];
   try {
@@ -57,7 +65,8 @@ function* visit(location: string, path: string, ancestors: Stats[]): Generator<L
   } else if (ancestors.some(({ dev, ino }) => dev === stats.dev && ino === stats.ino)) {
     yield { path, status: 'skipped', reason: 'A symbolic link that loops back to a folder above it.' };
   } else {
+    if (path) onFolder?.(path);
     const [folder, lineage] = [join(location, sep), [...ancestors, stats]];
-    for (const name of names) yield* visit(folder + name, path ? `${path}/${name}` : name, lineage);
+    for (const name of names) yield* visit(folder + name, path ? `${path}/${name}` : name, lineage, onFolder);
   }
 }

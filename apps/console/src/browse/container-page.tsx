@@ -5,6 +5,7 @@ import { Link } from 'wouter';
 import { Roles } from '../admin/roles';
 import { DatasetTab } from '../datasets/dataset-tab';
 import { ProfileTab } from '../deid/profile-tab';
+import { ScanTab } from '../deid/scan-tab';
 import { ExportList } from '../export/export-list';
 import { GearRules } from '../gears/gear-rules';
 import { ProvenanceTab } from '../gears/job-lists';
@@ -104,6 +105,7 @@ function tabsOf(place: Place): (Tab | false)[] {
     isProject && tab('exports', <ExportList place={place} />),
     isProject && tab('dataset', <DatasetTab place={place} />),
     (isProject || isGroup) && tab('profile', <ProfileTab scope={id} mayManage={mayManage} />, 'De-identify'),
+    holdsJobs && mayManage && tab('scans', <ScanTab id={id} />, 'Privacy'),
     isProject || isGroup ? tab('settings', settings) : tab('metadata', <ContainerMetadata place={place} />),
   ];
 }

@@ -37,6 +37,8 @@ export const EVENT_SCHEMAS = {
   'export.completed': z.object({ project_id: id, export_id: id }),
   /** A subject, or what has been deleted from a project, is to be erased. */
   'purge.requested': ofRun,
+  /** A container is to be searched for what may identify someone. */
+  'scan.requested': z.object({ scan_id: id }),
   /** What an association sent can be sorted into series. With `lease`, only if its writer has died. */
   'spool.due': z.object({ spool_id: id, lease: z.boolean().optional() }),
   /** Some series of a transfer may be complete. */
@@ -67,7 +69,7 @@ export const SUBSCRIPTIONS = {
     'pull.due',
     'maintenance.due',
   ],
-  deid: ['series.found'],
+  deid: ['series.found', 'scan.requested'],
   hierarchy: ['file.staged', 'file.outgrown', 'purge.requested', 'maintenance.due'],
   export: ['export.requested', 'export.selected', 'export.planned', 'export.advanced', 'webhook.due'],
   batch: GEAR_SUBSCRIPTIONS,

@@ -6,6 +6,7 @@ export * from './api/common.schemas';
 export * from './api/console.schemas';
 export * from './api/dataset.schemas';
 export * from './api/deid.schemas';
+export * from './api/deid-scan.schemas';
 export { DICOM_JSON, type DicomSearchQuery } from './api/dicomweb.routes';
 export * from './api/export.schemas';
 export * from './api/gear.schemas';

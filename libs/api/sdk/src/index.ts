@@ -13,6 +13,8 @@ export type {
   DatasetTask,
   DatasetVersion,
   DeidProfile,
+  DeidScan,
+  DeidScanReport,
   Export,
   ExportItem,
   FileEntry,

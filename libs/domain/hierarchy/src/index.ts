@@ -11,6 +11,7 @@ export * from './read/resolve-path';
 export * from './read/selection';
 export * from './read/subject-keys';
 export * from './read/visibility';
+export * from './read/walk-subtree';
 export * from './retention/blob-inventory';
 export * from './retention/blob-names';
 export * from './retention/erase';

@@ -1,9 +1,11 @@
+import type { DeidScan, RunStatus } from '@larmor/contracts';
 import type {} from '@larmor/db';
 import type { Generated, Selectable } from 'kysely';
 
 declare module '@larmor/db' {
   interface Tables {
     deid_profile: DeidProfileTable;
+    deid_scan: DeidScanTable;
   }
 }
 
@@ -23,3 +25,20 @@ export interface DeidProfileTable {
   retiredAt: Date | null;
 }
 export type DeidProfileRow = Selectable<DeidProfileTable>;
+
+export interface DeidScanTable {
+  id: string;
+  projectId: string;
+  containerId: string;
+  /** The container that it is compared with. */
+  againstId: string | null;
+  status: Generated<RunStatus>;
+  attempts: Generated<number>;
+  files: Generated<number>;
+  verdict: DeidScan['verdict'];
+  /** Encrypted, since it quotes the data. */
+  report: string | null;
+  error: string | null;
+  createdAt: Generated<Date>;
+}
+export type DeidScanRow = Omit<Selectable<DeidScanTable>, 'report'>;

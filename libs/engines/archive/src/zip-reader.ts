@@ -28,6 +28,12 @@ export interface ZipListing {
   headerOffset: number;
 }
 
+/** For a caller that wants the rest of the text in an archive's directory. */
+export interface ZipExtras {
+  onComment?(comment: string): void;
+  onFolder?(path: string): void;
+}
+
 const [STORED, DEFLATED] = [0, 8];
 const LOCAL_HEADER = { signature: 0x04034b50, bytes: 30 };
 const DIRECTORY_WINDOW_BYTES = 2 ** 20;
@@ -37,13 +43,18 @@ export function looksLikeZip(head: Buffer): boolean {
 }
 
 /** The files in the archive, without its folders. Errors from `source.read` pass through unchanged. */
-export async function listZip(source: ByteSource, maxMembers: number): Promise<ZipListing[]> {
+export async function listZip(
+  source: ByteSource,
+  maxMembers: number,
+  { onComment, onFolder }: ZipExtras = {},
+): Promise<ZipListing[]> {
   const reader = new DirectoryReader(source);
   const members: ZipListing[] = [];
   try {
     const options = { lazyEntries: true, decodeStrings: false, validateEntrySizes: false };
     const zip = await yauzl.fromRandomAccessReaderPromise(reader, source.size, options);
     if (zip.entryCount > maxMembers) throw new ZipError(`it has more than ${maxMembers} members`);
+    onComment?.(String(zip.comment));
     for await (const entry of zip.eachEntry()) {
       const path = yauzl.getFileNameLowLevel(
         entry.generalPurposeBitFlag,
@@ -51,7 +62,11 @@ export async function listZip(source: ByteSource, maxMembers: number): Promise<Z
         entry.extraFields,
         false,
       );
-      if (path.endsWith('/') && entry.uncompressedSize === 0) continue;
+      onComment?.(entry.fileCommentRaw.toString());
+      if (path.endsWith('/') && entry.uncompressedSize === 0) {
+        onFolder?.(path);
+        continue;
+      }
       members.push({
         path,
         size: entry.uncompressedSize,

@@ -18,6 +18,7 @@ export const LEAST_ROLE = {
   'rename or delete it': 'admin',
   'manage roles': 'admin',
   'manage profiles': 'admin',
+  'use privacy scans': 'admin',
   'search a PACS': 'admin',
   'release data that a profile held': 'admin',
   'vouch for files': 'admin',

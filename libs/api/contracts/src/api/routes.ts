@@ -4,6 +4,7 @@ import { CONSOLE_ROUTES } from './console.routes';
 import { HIERARCHY_ROUTES } from './hierarchy.routes';
 import { GEAR_ROUTES } from './gear.routes';
 import { DATASET_ROUTES } from './dataset.routes';
+import { DEID_SCAN_ROUTES } from './deid-scan.routes';
 import { DICOMWEB_ROUTES } from './dicomweb.routes';
 import { PACS_ROUTES } from './pacs.routes';
 import { JOB_ROUTES } from './job.routes';
@@ -18,6 +19,7 @@ import { WEBHOOK_ROUTES } from './webhook.routes';
 export const ROUTES = underPrefix(API_PREFIX, {
   ...HIERARCHY_ROUTES,
   ...SNAPSHOT_ROUTES,
+  ...DEID_SCAN_ROUTES,
   ...STORAGE_ROUTES,
   ...RUN_ROUTES,
   ...GEAR_ROUTES,
