@@ -8,7 +8,7 @@ import { DATA, deidRun, execute, python, scannerSample } from './deid-support/ou
 const SOURCE = join(DATA, 'scanners');
 /** The sidecar's keys that the profile is meant to change. */
 const IDENTIFYING =
-  /^(Institution|StationName|DeviceSerialNumber|Deidentification|ProtocolName|ConsistencyInfo)/;
+  /^(Institution|StationName|DeviceSerialNumber|Deidentification|ProcedureStepDescription|ConsistencyInfo|WipMemBlock)/;
 const outputs = {};
 
 // pydicom and dciodvfy take minutes over this many files on a busy machine.
@@ -35,20 +35,19 @@ it("leaves none of the source's names, IDs, dates or UIDs in any header", async 
   }
 });
 
-it('gives dcm2niix the same voxels, geometry, b-values and slice timing after research', async () => {
+/** Converts each folder of both, expects the same files, and returns the keys and extensions that were compared. */
+async function compareConversions(source, output, folders) {
   const convert = async (folder) => {
-    const output = scratchFolder();
-    await execute('dcm2niix', ['-f', '%f_%m_%s_%e', '-z', 'n', '-o', output, folder]);
-    return output;
+    const converted = scratchFolder();
+    await execute('dcm2niix', ['-f', '%m_%s_%e', '-z', 'n', '-o', converted, folder]);
+    return converted;
   };
   const compared = new Set();
-  for (const group of new Set(filesIn(outputs.research).map((path) => path.split('/')[0]))) {
-    const [before, after] = await Promise.all(
-      [SOURCE, outputs.research].map((root) => convert(join(root, group))),
-    );
+  for (const folder of folders) {
+    const [before, after] = await Promise.all([source, output].map((root) => convert(join(root, folder))));
     expect(filesIn(after)).toEqual(filesIn(before));
     for (const name of filesIn(before)) {
-      const [old, now] = [before, after].map((folder) => readFileSync(join(folder, name)));
+      const [old, now] = [before, after].map((converted) => readFileSync(join(converted, name)));
       if (name.endsWith('.json')) {
         const [expected, actual] = [old, now].map((bytes) =>
           Object.entries(JSON.parse(bytes)).filter(([key]) => !IDENTIFYING.test(key)),
@@ -63,7 +62,44 @@ it('gives dcm2niix the same voxels, geometry, b-values and slice timing after re
       }
     }
   }
-  expect([...compared]).toEqual(
-    expect.arrayContaining(['nii', 'bval', 'bvec', 'SliceTiming', 'PhaseEncodingDirection']),
-  );
+  return [...compared];
+}
+
+const foldersIn = (root) => new Set(filesIn(root).map((path) => path.split('/')[0]));
+
+describe('after research, dcm2niix gives the same voxels, geometry, b-values and sidecars', () => {
+  const ESSENTIALS = ['nii', 'bval', 'bvec', 'SliceTiming'];
+
+  it('for the scanner images', async () => {
+    expect(await compareConversions(SOURCE, outputs.research, foldersIn(outputs.research))).toEqual(
+      expect.arrayContaining([...ESSENTIALS, 'PhaseEncodingDirection']),
+    );
+  });
+
+  it.each(['mr-visit', '../faults/united-imaging-dti'])('for %s', async (name) => {
+    const { output } = await deidRun(join(DATA, name), 'research');
+    expect(await compareConversions(join(DATA, name), output, ['.'])).toEqual(expect.arrayContaining(ESSENTIALS));
+  });
+
+  it('for the series headers, once they have pixels', async () => {
+    const source = scratchFolder();
+    await python('add_pixels.py', join(DATA, 'series-headers'), source);
+    const { output } = await deidRun(source, 'research');
+    expect(await compareConversions(source, output, foldersIn(source))).toEqual(
+      expect.arrayContaining([
+        'nii',
+        'PhilipsScaleSlope',
+        'PulseSequenceDetails',
+        'InternalPulseSequenceName',
+      ]),
+    );
+  });
+});
+
+it("leaves no date in the numbers of Siemens' protocol, where CMRR's sequences keep the day of the scan", async () => {
+  const source = join(DATA, 'mr-visit', '7_func-bold_task-fa_run-1');
+  const { output } = await deidRun(source, 'research');
+  const isDated = (root) =>
+    filesIn(root).some((path) => /=\s+20(220711|230113)\s/.test(readFileSync(join(root, path), 'latin1')));
+  expect([source, output].map(isDated)).toEqual([true, false]);
 });

@@ -8,7 +8,7 @@ export function cleanText(
   owner: DataSet,
   element: DataElement,
   identifiers: Identifiers,
-  kind = kindOfText(owner, element.tag),
+  kind = kindOfText(owner, element),
 ): void {
   // Most text is that of the file before.
   const raw = element.latin1 ?? '';

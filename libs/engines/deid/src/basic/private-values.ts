@@ -10,6 +10,16 @@ export function holdsDate(numbers: string): boolean {
   return numbers.length >= 8 && DATE.test(numbers);
 }
 
+const COIL = String.raw`(?:[A-Z]{1,2}\d\d?(?:[,-]\d\d?){0,8}|HE[AP])`;
+const SCANNER_CODE = new RegExp(
+  String.raw`^(?:(?:[CTct]:)?${COIL}(?:;${COIL})*|(?:X|\d\d?)(?:_(?:X|\d{1,5})){8,40})[ \0]?$`,
+);
+
+/** Coil elements (`HC1-7;NC1`) or Siemens' ICE dimensions, in which a subject's code or a date turns up by chance. */
+export function isScannerCode(text: string): boolean {
+  return SCANNER_CODE.test(text);
+}
+
 /** A block's safe lines. A line with text is made anew for each file, since identifiers differ between files. */
 export type Line = string | { text: string; write(cleaned: string): string };
 

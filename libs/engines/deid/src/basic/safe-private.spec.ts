@@ -138,6 +138,42 @@ sCoilElementID.tCoilID = ""Body Okonkwo""
   expect(gunzipSync(ge.subarray(4, 4 + ge.readUInt32LE(0))).toString()).toBe('NOSLC "3"\nPSEQ "Spin Echo"\n');
 });
 
+it("keeps the scanner's codes and sequence names, though the subject is called after one", async () => {
+  const texts = {
+    '0019109C': '3dasl',
+    '0019109E': 'EPI',
+    '00211106': '12_1_1_1_1_1_1_1_1_1_1_1_1985',
+    '0021114F': 'HC1-7;BO1,2',
+    '00211177': '*epfid2d1_64',
+    20011020: 'FEEPI',
+  };
+  const { dataSet, warnings } = await run('extends: research', {
+    PatientName: 'EPI',
+    PatientID: 'HC1',
+    '00190010': 'GEMS_ACQU_01',
+    '00210011': 'SIEMENS MR SDI 02',
+    20010010: 'Philips Imaging DD 001',
+    ...Object.fromEntries(Object.entries(texts).map(([tag, value]) => [tag, { vr: 'LO', value }])),
+  });
+  expect([...Object.keys(texts).map((tag) => dataSet.text(tag)), ...warnings]).toEqual(Object.values(texts));
+});
+
+it("removes other people's names from private text", async () => {
+  const { bytes } = await run('extends: research', {
+    '00190010': 'GEMS_ACQU_01',
+    '0019109C': { vr: 'LO', value: 'epi2_kowalski' },
+    '00290010': 'SIEMENS CSA HEADER',
+    '00291020': csa([
+      [
+        'MrPhoenixProtocol',
+        'UN',
+        PROTOCOL.replace('tProtocolName = ""MARKER', 'tSequenceFileName = ""ep2d_Kowalski'),
+      ],
+    ]),
+  });
+  expect(bytes.toString('latin1').match(/epi2|ep2d|kowalski/gi)).toEqual(['epi2', 'ep2d']);
+});
+
 it.each([
   [64, true],
   [72, false],

@@ -13,7 +13,7 @@ import type { FileContext } from '../dicom/file-context';
 import type { BasicOption } from '../profile/profile';
 import { cleanText } from './clean-text';
 import { cleanGeProtocol, cleanGeRawHeader } from './ge-protocol';
-import { holdsDate, type TextCleaner } from './private-values';
+import { holdsDate, isScannerCode, type TextCleaner } from './private-values';
 import { FOR_ANALYSIS, LISTED_VENDORS, OF_THE_STANDARD } from './safe-private-list';
 import { cleanCsaHeader, cleanPhoenixProtocol, isSpectrum } from './siemens-csa';
 
@@ -129,7 +129,9 @@ function keepsBlock(owner: DataSet, element: DataElement, creator: string, conte
   if (!rebuild) return true;
   if (groupOf(element.tag) === 0x7fe1) return isSpectrum(owner, element);
 
-  const cleaned = element.isLoaded && rebuild(element.bytes!, (text) => context.identifiers.clean(text));
+  const clean: TextCleaner = (text) =>
+    context.identifiers.clean(text, isScannerCode(text) ? 'fixed' : 'typed');
+  const cleaned = element.isLoaded && rebuild(element.bytes!, clean);
   if (cleaned) owner.setBytes(element, padded(cleaned, 'OB'));
   else
     context.warnings.add(

@@ -76,7 +76,7 @@ export function checkResidue(
     if (element.replacement && settled.has(owner.sequence?.tag ?? element.tag) && element.tag !== PATIENT_ID)
       return;
     if (policy !== 'warn' && isNotFromSource(element, text)) return;
-    if (where === 'inText' && kindOfText(owner, element.tag) !== 'typed') where = 'inTechnicalText';
+    if (where === 'inText' && kindOfText(owner, element) !== 'typed') where = 'inTechnicalText';
 
     for (const [tag, label, search] of each) {
       if (spansOf(text, search[where]).length === 0) continue;

@@ -1,6 +1,7 @@
 // Who writes an element's text, which decides how it is cleaned. Whatever is not listed here may have been typed.
-import { tagOf, type DataSet } from '@larmor/dicom';
+import { isPrivate, tagOf, type DataElement, type DataSet } from '@larmor/dicom';
 import { isPublicCode } from '../basic/content-concepts';
+import { isScannerCode } from '../basic/private-values';
 
 /**
  * Of `typed` text, only what is known to be safe stays. Of `technical` text, only what plainly identifies goes. `fixed`
@@ -33,7 +34,10 @@ const CODE_MEANING = 0x00080104;
 
 let kinds: Map<number, TextKind> | undefined;
 
-export function kindOfText(owner: DataSet, tag: number): TextKind {
+export function kindOfText(owner: DataSet, element: DataElement): TextKind {
+  const { tag, vr } = element;
+  if (isPrivate(tag))
+    return isScannerCode(element.latin1 ?? '') ? 'fixed' : vr === 'CS' ? 'technical' : 'typed';
   if (tag === CODE_MEANING) return isPublicCode(owner) ? 'technical' : 'typed';
   kinds ??= new Map([
     ...FIXED.split(/\s+/).map((keyword) => [tagOf(keyword), 'fixed'] as const),

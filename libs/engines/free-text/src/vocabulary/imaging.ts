@@ -13,7 +13,8 @@ const GEOMETRY = `ax axi axial axials axl tra trans transv transverse transversa
   parallel perpendicular down pe ro dir dirs direction directions gap mm cm ms msec sec secs min mins hz khz mhz ppm deg kv kvp kev ma mas mgy gy cgy
   mbq mci ml mg kg hu bpm fps`;
 
-const MR = `mr mri mra mrv mrs mrsi mrcp mre mrf nmr fmri rsfmri tfmri fcmri rfmri dmri smri qmri bold epi epirt ep mbep mb hb sms
+const MR = `dasl epfid epir epse feepi mrad stejskal trafo vepcasl
+  mr mri mra mrv mrs mrsi mrcp mre mrf nmr fmri rsfmri tfmri fcmri rfmri dmri smri qmri bold epi epirt ep mbep mb hb sms
   mux multiband multi hyperband sbref ref refscan se fse tse tgse gre ge gr ffe tfe bffe btfe fl tfl flash spgr fspgr irspgr
   irfspgr mpgr grass bravo mprage memprage mpr rage mprg mp space spc spcir cube vista view vibe lava thrive vibrant tricks
   twist grasp disco dixon mdixon ideal flex haste ssfse ssh ssfp bssfp fiesta trufi truefisp fisp ciss dess medic merge mffe
