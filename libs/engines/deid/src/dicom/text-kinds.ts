@@ -34,7 +34,10 @@ const CODE_MEANING = 0x00080104;
 
 let kinds: Map<number, TextKind> | undefined;
 
-export function kindOfText(owner: DataSet, element: DataElement): TextKind {
+export function kindOfText(
+  owner: DataSet,
+  element: Pick<DataElement, 'tag' | 'vr'> & { latin1?: string },
+): TextKind {
   const { tag, vr } = element;
   if (isPrivate(tag))
     return isScannerCode(element.latin1 ?? '') ? 'fixed' : vr === 'CS' ? 'technical' : 'typed';

@@ -111,11 +111,13 @@ function nameFor(element: DataElement): string {
   return name ?? nameOf(element);
 }
 
-function codedRole({ tag }: DataElement, item: DataSet): Role | undefined {
+function codedRole({ tag, vr }: DataElement, item: DataSet): Role | undefined {
   if (!item.sequence || !CODE_PARTS.has(tag)) return undefined;
   const keyword = keywordOf(item.sequence.tag) ?? '';
   const role = CODED_AS.find(([pattern]) => pattern.test(keyword))?.[1];
-  return role ?? (tag === CODE_MEANING && kindOfText(item, tag) === 'typed' ? 'description' : undefined);
+  return (
+    role ?? (tag === CODE_MEANING && kindOfText(item, { tag, vr }) === 'typed' ? 'description' : undefined)
+  );
 }
 
 function valuesOf(element: DataElement, owner: DataSet, role: Role): string[] {

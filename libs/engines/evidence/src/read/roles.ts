@@ -61,7 +61,7 @@ function decide(tag: number, vr: Vr): Role | undefined {
 
   const family = familyOf(tag, vr);
   // Most meanings are those of public codes. `readHeader` tells the others by their item.
-  const asText = keyword === 'CodeMeaning' ? 'text' : OF_TEXT[kindOfText(NO_ITEM, tag)];
+  const asText = keyword === 'CodeMeaning' ? 'text' : OF_TEXT[kindOfText(NO_ITEM, { tag, vr })];
   if (keyword === 'DeidentificationMethod' || keyword === 'URNCodeValue') return 'fixed';
   if (!family) return vr === 'UN' ? 'data' : isFreeForm ? asText : undefined;
   if (vr === 'UI') return 'uid';
