@@ -29,6 +29,8 @@ export type Mode = 'plain' | 'scrub';
 /** A mode means that the element stays, and says how to treat its items. */
 export type Fate = Mode | 'remove' | 'empty' | 'dummyContent';
 
+/** (0008,01xx). */
+const CODE_ELEMENTS = 0x000801;
 const ETHNIC_GROUP = 0x00102160;
 const CONTENT_SEQUENCE = 0x0040a730;
 const KEY_OBJECT_SELECTION = '1.2.840.10008.5.1.4.1.1.88.59';
@@ -141,7 +143,7 @@ export class Baseline {
     const { vr, tag } = element;
     if (treatment === 'keep' && vr !== 'AS') {
       // An option retains a station's or an institution's name, and not a patient's that was typed there.
-      if (traitsOf(vr).localized && element.isLoaded)
+      if (traitsOf(vr).localized && element.isLoaded && tag >>> 8 !== CODE_ELEMENTS)
         cleanText(owner, element, context.identifiers, tag === ETHNIC_GROUP ? 'technical' : 'fixed');
       return true;
     }

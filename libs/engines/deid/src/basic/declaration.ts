@@ -8,6 +8,8 @@ import { addCode } from './dummies';
 const [IDENTITY_REMOVED, METHOD, METHOD_CODES, DATES_MODIFIED] = [
   0x00120062, 0x00120063, 0x00120064, 0x00280303,
 ];
+/** ContentSequence, AcquisitionContextSequence and SpecimenDescriptionSequence. */
+const STRUCTURED_CONTENT = [0x0040a730, 0x00400555, 0x00400560];
 const OUR_METHOD = 'Larmor PS3.15 basic profile';
 const OUR_METHOD_IN_PART = `${OUR_METHOD}, with exceptions`;
 
@@ -46,6 +48,7 @@ export class Declaration {
   private readonly earlierMethods: string[];
   private readonly earlierDates: string | undefined;
   private readonly wasRemoved: boolean;
+  private readonly hasContent: boolean;
 
   /** Reads the earlier record, so it must come before any change. */
   constructor(
@@ -59,6 +62,7 @@ export class Declaration {
         isOurs(method) || claimNamed(method) ? method : context.identifiers.clean(method, 'technical'),
       )
       .filter(Boolean);
+    this.hasContent = STRUCTURED_CONTENT.some((tag) => dataSet.items(tag).length > 0);
     this.earlierDates = dataSet.text(DATES_MODIFIED);
     this.wasRemoved = this.earlierClaims.includes('basic') && dataSet.text(IDENTITY_REMOVED) === 'YES';
   }
@@ -107,6 +111,8 @@ export class Declaration {
     const { exceptions } = this.context;
     return CLAIMS.filter((claim) => {
       if (claim === 'basic') return !exceptions.breaksProfile;
+      // So that an image gets the bytes that it always got, and importing it again adds nothing.
+      if (claim === 'clean-structured-content' && !this.hasContent) return false;
       if (claim === 'retain-full-dates') return this.options.has(claim) && dates === 'UNMODIFIED';
       // Keeping dates that were shifted before is keeping modified dates.
       if (claim === 'retain-modified-dates' && this.options.has('retain-full-dates'))
