@@ -52,9 +52,12 @@ export async function run({ source, scratch, report }) {
 
   const names = python('series-names');
   const written = await cleaned(names, source, join(scratch, 'names'));
-  const unchanged = names.filter((name, at) => written[at] === name).length;
-  report.figure(`${names.length} real series names, left unchanged`, (100 * unchanged) / names.length, {
+  const unchanged = (some) =>
+    (100 * some.filter((name) => written[names.indexOf(name)] === name).length) / some.length;
+  report.figure(`${names.length} real series names, left unchanged`, unchanged(names), {
     atLeast: 98,
     unit: '%',
   });
+  const short = names.filter((name) => !/\d{5}/.test(name));
+  report.figure(`  the ${short.length} with no number of five digits`, unchanged(short), { unit: '%' });
 }

@@ -51,7 +51,9 @@ function withNumbers(text: string, finding: Finding): Finding {
   const [ordinal = ''] =
     (kind === 'address' && /\d{1,3}$/.exec(text.slice(Math.max(0, start - 3), start))) || [];
   const [after = ''] = NUMBERS_AFTER.exec(text.slice(end, end + 40)) ?? [];
-  return { kind, start: start - (before || ordinal).length, end: end + after.length };
+  // "Lesion 1" is no house number.
+  const isCounter = kind !== 'address' && /^\d\W+$/.test(before);
+  return { kind, start: start - (isCounter ? 0 : (before || ordinal).length), end: end + after.length };
 }
 
 /** The words of one name become one finding. Where two overlap, the earlier says what it is. */

@@ -17,6 +17,7 @@ export interface Listing {
   isName: boolean;
 }
 
+const LINKS = setOf('to no and');
 const SHORTEST_STEM = 4;
 const LONGEST_COMPOUND = 40;
 const UNACCENTED: Record<string, string> = { ß: 'ss', ø: 'o', æ: 'ae', œ: 'oe', ł: 'l', đ: 'd', ı: 'i' };
@@ -155,7 +156,11 @@ export function isCompound(word: string, shortest: number, spare: number): boole
     fewest[end] = Infinity;
     for (let start = 0; start < end; start++) {
       const isAffix = end - start === 1 && (start === 0 || end === word.length);
-      if (fewest[start]! > spare || !(isAffix || isTechnicalTerm(word.slice(start, end)))) continue;
+      if (
+        fewest[start]! > spare ||
+        !(isAffix || isTechnicalTerm(word.slice(start, end)) || LINKS.has(word.slice(start, end)))
+      )
+        continue;
       fewest[end] = Math.min(fewest[end]!, fewest[start]! + (end - start < shortest ? 1 : 0));
     }
   }

@@ -53,6 +53,8 @@ it.each([
     'T1 DTI phantom AP',
     'T1 DTI phantom AP',
   ],
+  [{ PatientName: 'Brain^Phantom' }, 'Brain phantom', 'Brain phantom'],
+  [{ PatientName: 'Bone^Max' }, 'CT bone max', 'CT'],
   [{ PatientName: 'Dixon^Ottoline' }, 't1_vibe_dixon_OD_tra', 't1_vibe_tra'],
   [{ PatientName: 'Colon^Ottoline' }, 'CT COLONOGRAPHY COLON', 'CT COLONOGRAPHY'],
   [{ PatientID: 'P0042' }, 'rest p-0042', 'rest'],

@@ -3,7 +3,7 @@ import { run } from '../spec-support';
 
 const PATIENT = { PatientName: 'Quillfeather^Ottoline', PatientID: 'ZX774411', StudyDate: '20230517' };
 const OURS = 'Larmor PS3.15 basic profile';
-const RESEARCH = ['113100', '113105', '113104', '113107', '113108', '113111'];
+const RESEARCH = ['113100', '113105', '113107', '113108', '113111'];
 
 const code = (CodeValue, CodingSchemeDesignator = 'DCM', CodeMeaning = 'Clean') => ({
   CodeValue,
@@ -17,6 +17,11 @@ const earlier = (...values) => ({
 });
 const codesOf = ({ json }) => json.DeidentificationMethodCodeSequence.map(({ CodeValue }) => CodeValue);
 const withFields = (name, ...fields) => ({ extends: name, dicom: { fields } });
+
+it('names clean-structured-content in a file that has such content', async () => {
+  const report = await run('extends: research', { ...PATIENT, ContentSequence: [{ TextValue: 'liver' }] });
+  expect(codesOf(report).toSorted()).toEqual([...RESEARCH, '113104'].sort());
+});
 
 describe('an earlier record', () => {
   it.each(Object.entries(TRANSFER_SYNTAX).filter(([name]) => /^(implicit|explicit)/.test(name)))(
@@ -64,7 +69,7 @@ describe('an earlier record', () => {
       DeidentificationMethod: 'Retain Longitudinal Temporal Information Full Dates Option',
     });
     const { json } = await run('extends: basic', bytes);
-    expect(json.DeidentificationMethod).toEqual([OURS, 'clean-descriptors', 'clean-structured-content']);
+    expect(json.DeidentificationMethod).toEqual([OURS, 'clean-descriptors']);
   });
 
   it('is replaced when it is no sequence', async () => {

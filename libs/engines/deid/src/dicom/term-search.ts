@@ -13,6 +13,8 @@ const UNSPACED_SCRIPT = /[\u0e00-\u0e7f\u1100-\u11ff\u3040-\u9fff\uac00-\ud7af\u
 const LETTER = 'A-Za-z\\u00c0-\\u052f';
 const SEPARATOR = '[\\s^_.,/=-]{0,3}';
 
+const PHANTOM = /^(?:phantom|test|qa|qc|dummy|demo|volunteer|anonymous|anonymized|anon)$/;
+
 const remembered = new Map<string, RegExp | undefined>();
 
 /** Matches any of the terms. Undefined when none is long enough to look for. */
@@ -110,7 +112,11 @@ function isMerelyTechnical(word: string): boolean {
 
 /** What to look for of a name. A phantom is often named after what it tests, and that is nobody's name. */
 export function nameTerms(name: string, whose: 'patient' | 'other'): string[] {
-  if (!/\d{4}/.test(name) && wordsOf(name).every(isMerelyTechnical)) return [];
+  const words = wordsOf(name);
+  const isPhantom = words.some((word) => PHANTOM.test(word))
+    ? words.every((word) => word.length === 1 || isTechnicalTerm(word))
+    : words.every((word) => isMerelyTechnical(word) && (word.length <= 3 || !isListedName(word)));
+  if (isPhantom && !/\d{4}/.test(name)) return [];
   const spellings = nameSpellings(name);
   const isSafe = (term: string): boolean => {
     const word = folded(term);

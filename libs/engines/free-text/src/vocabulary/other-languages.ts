@@ -17,7 +17,7 @@ const SPANISH_AND_PORTUGUESE = `cabeza craneo cranio cerebro encefalo cuello pes
   figado rinon rinones pelve mama mamas hombro ombro codo cotovelo muneca punho mano cadera quadril rodilla joelho pierna perna
   tobillo tornozelo pie hueso osso abdome cuerpo corpo derecha derecho izquierda izquierdo direita direito esquerda esquerdo sin
   com contraste simple fase tardia tardio venosa venoso rm rmn tac estudio estudo dolor fractura fratura partes blandas
-  moles mediastino ressonancia resonancia topograma obliquo equilibrio difusao difusion perfusao localizador cortes`;
+  moles mediastino ressonancia resonancia topograma obliquo equilibrio serie difusao difusion perfusao localizador cortes`;
 
 const ITALIAN = `testa collo colonna rachide lombare torace polmone cuore addome fegato rene bacino pelvi mammella spalla gomito polso
   anca ginocchio gamba caviglia piede destra destro sinistra sinistro senza contrasto mdc basale arteriosa tardiva assiale
@@ -27,7 +27,7 @@ const DUTCH_AND_NORDIC = `hoofd hersenen schedel nek wervelkolom cwk twk lwk bor
   enkel voet perfusie diffusie dynamisch zonder onderzoek hjarna hjerne huvud hode rygg buk backen hoger vanster hoyre venstre utan uten`;
 
 const POLISH = `glowa szyja kregoslup klatka klatki piersiowa piersiowej jamy brzusznej miednicy tk pluca srodpiersie jama brzuszna brzuch miednica kosci kolano faza tetnicza zylna
-  opozniona przed kontrastem bez`;
+  opozniona opoznione pozna pozne miekkie przed kontrastem bez`;
 
 export const OTHER_LANGUAGES = [
   POLISH,
