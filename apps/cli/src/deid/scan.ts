@@ -68,11 +68,15 @@ async function scanHere(target: string, against?: string): Promise<EvidenceRepor
     target: isSitePath(target) ? target : resolve(target),
     against: against === undefined ? undefined : await itemsOf(against, 'Reading the source'),
     onUnreadSource: (problem) => unreadSource.length < PATHS_SHOWN && unreadSource.push(problem),
-    explain: (error) =>
-      (error as NodeJS.ErrnoException).errno === undefined ? undefined : refusalFor(error).reason,
+    explain: (error) => (isAboutOneFile(error) ? refusalFor(error).reason : undefined),
   });
   warnOf(unreadSource, report.against?.not_scanned ?? 0, 'Not read in the source', '');
   return report;
+}
+
+/** Unlike a site that refuses or cannot be reached. */
+function isAboutOneFile(error: unknown): boolean {
+  return error instanceof RangeError || error instanceof TypeError || 'errno' in Object(error);
 }
 
 /** It is walked twice, first to count, so that no list of its files is held. */

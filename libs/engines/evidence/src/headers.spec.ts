@@ -73,6 +73,14 @@ describe.each([
   });
 });
 
+test('a word that no list knows is a finding in text that was not cleaned, unless the profile keeps it', async () => {
+  const source = { a: image({ ImageComments: 'liver, qwixlathorp' }) };
+  const uncleaned = await deidentify(source, { extends: 'research', fields: [{ name: 'ImageComments' }] });
+  expect(concernsOf(await scan(uncleaned))).toEqual(['words ImageComments']);
+  const kept = await scan(await deidentify(source, { extends: 'research', 'keep-words': ['qwixlathorp'] }));
+  expect([concernsOf(kept), concernsOf(kept, 'look')]).toEqual([[], ['words ImageComments']]);
+});
+
 test('a shift that no file records is a finding, until the source or the site confirms it', async () => {
   const output = await deidentify(LEAKY, shifting(-40));
   expect(concernsOf(await scan(output))).toEqual(['date SeriesDate', 'date StudyDate']);

@@ -50,7 +50,17 @@ export class HeaderJudge {
   ) {}
 
   judge(path: string, header: Header, record: FileRecord, match?: Match): void {
-    const subject: Subject = { path, header, record, match, patient: match?.patient, shiftedDays: new Set() };
+    // After a built-in profile, an unknown word is one of its `keep-words`.
+    const isUncleaned = !record.isLarmors || !record.codes.has('113100');
+    const subject: Subject = {
+      path,
+      header,
+      record,
+      match,
+      patient: match?.patient,
+      shiftedDays: new Set(),
+      isUncleaned,
+    };
     // Dates come first, since a text may repeat one that was shifted.
     for (const field of header.fields) if (field.role.endsWith('date')) this.judgeDates(field, subject);
     if (!match) this.compareDates(subject);

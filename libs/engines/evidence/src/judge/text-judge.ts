@@ -14,6 +14,8 @@ export interface Place {
   patient?: number;
   /** Set in a DICOM header: its dates that were shifted. */
   shiftedDays?: Set<string>;
+  /** Set in a header whose text nothing is known to have cleaned. */
+  isUncleaned?: boolean;
 }
 
 interface Doubt {
@@ -127,8 +129,8 @@ export class TextJudge {
       const unless = [value, text, word];
       if (kind === 'unknown') {
         const reason = 'A word that no list knows may be a name.';
-        if (role === 'description')
-          this.doubt({ level: 'look', kind: 'words', where, reason }, path, text, unless);
+        const level = place.isUncleaned ? 'finding' : 'look';
+        if (role === 'description') this.doubt({ level, kind: 'words', where, reason }, path, text, unless);
         continue;
       }
       // A number on its own in a table may be a measurement, and a project is not named after a patient.

@@ -52,6 +52,11 @@ test("another patient's name is no finding where it is a medical term", async ()
   expect((await scan(await deidentify(source, { extends: 'research' }), source)).concerns).toEqual([]);
 });
 
+test('a station may be named after its model', async () => {
+  const source = { a: image({ StationName: 'Galan 3T', ManufacturerModelName: 'Galan 3T' }) };
+  expect((await scan(await deidentify(source, { extends: 'basic' }), source)).concerns).toEqual([]);
+});
+
 test('the report holds nothing that only the source has', async () => {
   const source = { ...SOURCE, 'Vantongeren.csv': 'Vantongeren,mrn\nx,99887766', 'Vantongeren.pdf': '%PDF' };
   const output = { ...(await deidentify(SOURCE, { extends: 'basic' })), 'notes.txt': '99887766' };

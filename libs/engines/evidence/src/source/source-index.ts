@@ -27,7 +27,7 @@ export interface Occurrence {
 const NOBODY = 0;
 const SEVERAL = -1;
 /** Flags of a term, beside the number of the name that it was under. */
-const [WEAK, NAME, FLAGS] = [1, 2, 4];
+const [WEAK, NAME, PLACE, FLAGS] = [1, 2, 4, 8];
 const [LONGEST_TERM, MOST_COMPARED] = [64, 16];
 /** Shorter numbers turn up by chance: in text, and among the parameters of a private block. */
 const SHORTEST_NUMBER = { text: 5, data: 7 };
@@ -152,6 +152,8 @@ export class SourceIndex implements Listener {
       spellingsOf(withoutDecimals(parts.plain))
         .flatMap((text) => this.occurrences(text, role, patient))
         .flatMap(({ term, entry, isOwn }) => {
+          // A station is often named after its model.
+          if (role === 'fixed' && entry & PLACE) return [];
           const isSure = !(entry & WEAK) && (isOwn || !(entry & NAME) || readsAsName(term));
           const counts = isOwn || patient === NOBODY ? isSure || !isMachines : isSure && !isMachines;
           return counts ? { from: this.names[Math.floor(entry / FLAGS)]!, isSure } : [];
@@ -256,8 +258,9 @@ export class SourceIndex implements Listener {
     const isShort = text.length < SHORTEST_NUMBER.text && role !== 'institution';
     const isWords = !/\d{3}/.test(text) && isOrdinary(value);
     if (isWords && role !== 'id') return;
-    this.addTerm(value, number, patient, isShort || isWords ? WEAK : 0);
-    if (role === 'institution' || role === 'device') return;
+    const isPlace = role === 'institution' || role === 'device';
+    this.addTerm(value, number, patient, (isShort || isWords ? WEAK : 0) | (isPlace ? PLACE : 0));
+    if (isPlace) return;
     // The number without its prefix or its leading zeros, and a phone number without its country.
     const digits = role === 'contact' ? [text.replace(/\D/g, '').slice(-10)] : (value.match(/\d{6,}/g) ?? []);
     for (const run of digits.flatMap((each) => [each, each.replace(/^0+/, '')]))
