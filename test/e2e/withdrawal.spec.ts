@@ -113,6 +113,16 @@ it('erases the copies that it is sure of and may touch, and names the others', a
   expect(await outcomesOf(own, byFolder)).toEqual(['withdrawn']);
 });
 
+it('knows the patient of sessions that were moved into a subject made by hand', async () => {
+  const [project, { scan }] = [await site.newProject({ profile: 'extends: basic' }), newPatient()];
+  await project.seed({ a: scan() });
+  const [session] = await project.paths('session');
+  await site.client.createContainer({ body: { parent_id: project.id, label: 'by hand' } });
+  await site.json('mv', `${project.path}/${session}`, `${project.path}/by hand`);
+  expect(await withdraw(project, 'by hand')).toMatchObject({ has_patient_id: true });
+  expect(await outcomesOf(project, await project.seed({ a: scan({ study: 2 }) }))).toEqual(['withdrawn']);
+});
+
 it("knows a subject that has no marks, as in an older site, and takes its row out of the group's table", async () => {
   const { id, scan } = newPatient();
   const [coded, keyed, unsure] = await Promise.all(

@@ -3,7 +3,12 @@ import { groupBy } from '@larmor/concurrency';
 import type { SiteSecret } from '@larmor/config';
 import type { Queries } from '@larmor/db';
 import type { LookupRow } from '@larmor/deid';
-import { findContainers, keysWithSubjects, type ContainerRow } from '@larmor/hierarchy';
+import {
+  findContainers,
+  keysWithSubjects,
+  subjectsThatArrivedAs,
+  type ContainerRow,
+} from '@larmor/hierarchy';
 import { findProfile, lookupTablesOf, profileInForce, type StoredTable } from '@larmor/profiles';
 import type { WithdrawalOptions, WithdrawalResult } from '@larmor/runs';
 import { describeSubjects, findCopies, PSEUDONYM, type Copy, type KnownSubject } from './copies';
@@ -29,7 +34,7 @@ export async function planWithdrawal(
 ): Promise<WithdrawalPlan> {
   const mayChange = (...scopes: (string | null)[]): boolean =>
     administers.some((scope) => scope === SITE_SCOPE || scopes.includes(scope));
-  const own = await describeSubjects(db, secret, asked);
+  const own = await withOrigins(db, secret, await describeSubjects(db, secret, asked));
   const listedIds = new Set<string>();
   for await (const { table } of lookupTablesOf(db, secret))
     for (const { patientId } of table.rows) listedIds.add(patientId);
@@ -73,6 +78,23 @@ function rowsWithIds(secret: SiteSecret, rows: LookupRow[], ids: ProjectKey[]): 
   );
 }
 
+/** Sessions may have been moved into a subject that was made by hand. Its patient is that of the one that they came in. */
+async function withOrigins(
+  db: Queries,
+  secret: SiteSecret,
+  subjects: KnownSubject[],
+): Promise<KnownSubject[]> {
+  const known: KnownSubject[] = [];
+  for (const subject of subjects) {
+    const labelKeys = subject.storedIds.map((id) => secret.keyedHash(subject.row.projectId!, 'label', id));
+    const rows =
+      subject.ids.length === 0 ? await subjectsThatArrivedAs(db, subject.row.projectId!, labelKeys) : [];
+    const [origin, rival] = await describeSubjects(db, secret, rows);
+    known.push(origin && !rival ? { ...subject, ids: origin.ids, marks: origin.marks } : subject);
+  }
+  return known;
+}
+
 async function patientOf(
   db: Queries,
   secret: SiteSecret,
@@ -85,7 +107,7 @@ async function patientOf(
     subjects.flatMap(({ ids }) => ids.map(({ key }) => key)),
   );
   const ids = subjects.flatMap(({ ids, row }) =>
-    ids.filter(({ key }) => key === row.sourceKey || !taken.includes(key)),
+    ids.filter(({ key }) => key === row.sourceKey || ids.length === 1 || !taken.includes(key)),
   );
   const marks = subjects.flatMap(({ marks }) =>
     marks.filter((mark) => ids.some(({ key }) => key === mark.key)),

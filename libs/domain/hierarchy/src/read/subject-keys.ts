@@ -55,6 +55,20 @@ export function subjectKeysIn(
   ).execute();
 }
 
+export function subjectsThatArrivedAs(
+  db: Queries,
+  projectId: string,
+  arrivalKeys: string[],
+): Promise<ContainerRow[]> {
+  return db
+    .selectFrom('container')
+    .selectAll()
+    .where('parentId', '=', projectId)
+    .where('level', '=', 'subject')
+    .where('arrivalKey', '=', anyOf(arrivalKeys))
+    .execute();
+}
+
 /** Those of the keys that a subject was made for. */
 export async function keysWithSubjects(db: Queries, sourceKeys: string[]): Promise<string[]> {
   const subjects = await db
