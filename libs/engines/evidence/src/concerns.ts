@@ -1,6 +1,7 @@
 // Gathers what a scan finds: a row for each place and reason, with a count and a few examples.
+import { SCAN_LIMITS } from './limits';
 import { detached } from './read/field';
-import { CONCERN_TITLES, type Concern } from './report';
+import { CONCERN_TITLES, LISTED_IN_FULL, type Concern } from './report';
 
 export type Note = Pick<Concern, 'level' | 'kind' | 'reason'> & { where?: string };
 
@@ -19,8 +20,13 @@ export class Concerns {
         keyAt(where),
         (row = { level, kind, where: detached(where), reason, files: 0, examples: [] }),
       );
-    if (row.lastPath !== path) row.files += files;
+    const isNewFile = row.lastPath !== path;
+    if (isNewFile) row.files += files;
     row.lastPath = path;
+    if (LISTED_IN_FULL.includes(kind)) {
+      if (isNewFile && row.examples.length < SCAN_LIMITS.listedFiles) row.examples.push({ value, path });
+      return;
+    }
     if (row.examples.length >= MOST_EXAMPLES || !path) return;
     const shown = value && (value.length > LONGEST_EXAMPLE ? `${value.slice(0, LONGEST_EXAMPLE)}…` : value);
     if (!row.examples.some((example) => (shown ? example.value === shown : example.path === path)))

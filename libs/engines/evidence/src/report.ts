@@ -28,6 +28,9 @@ export const CONCERN_TITLES = {
 
 export type ConcernKind = keyof typeof CONCERN_TITLES;
 
+/** Somebody has to open each of these files, so a few examples would not do. */
+export const LISTED_IN_FULL: ConcernKind[] = ['burned-in', 'document'];
+
 export interface Concern {
   level: Level;
   kind: ConcernKind;
@@ -36,7 +39,7 @@ export interface Concern {
   reason: string;
   /** Files, folders and containers. */
   files: number;
-  /** A few. A value is always one that the scanned data holds, and never one that only the source has. */
+  /** A few, but for `LISTED_IN_FULL`. A value is always one that the scanned data holds, and never one that only the source has. */
   examples: { value: string | null; path: string }[];
 }
 

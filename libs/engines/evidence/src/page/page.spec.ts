@@ -19,6 +19,15 @@ test('what the data holds stays text, and the page loads nothing', async () => {
   expect(page).not.toMatch(/<(script|img|link|iframe)|url\(|href="[^#]|\u202e/);
 });
 
+test('every image that may show text is listed', async () => {
+  const names = [...'12345678'].map((number) => `us/${number}.dcm`);
+  const page = renderPage(
+    await scan(Object.fromEntries(names.map((name) => [name, image({ Modality: 'US' })]))),
+    { version },
+  );
+  expect(names.filter((name) => !page.includes(`"path">${name}<`))).toEqual([]);
+});
+
 test('it opens with the verdict, says that pixels were not read, and ends with a place to sign', async () => {
   const page = renderPage(await scan(await deidentify({ a: image() }, { extends: 'basic' })), { version });
   expect(page).toMatch(/Nothing found<\/strong>[^]*Pixels were not read/);

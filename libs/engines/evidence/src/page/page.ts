@@ -5,6 +5,7 @@ import { countOf, formatBytes, formatCount } from '@larmor/text';
 import { roleOfElement } from '../read/roles';
 import {
   CONCERN_TITLES,
+  LISTED_IN_FULL,
   verdictInWords,
   type CensusEntry,
   type Concern,
@@ -59,8 +60,8 @@ ${concerns.length > 0 && markup`<p>This page quotes the scanned data. Keep it as
 </div>
 ${summary(concerns)}
 ${coverage(report)}
-${concernSection('finding', 'Findings', concerns, most(SHOWN.examples))}
-${concernSection('look', 'Needs a look', concerns, most(SHOWN.examples))}
+${concernSection('finding', 'Findings', concerns, most)}
+${concernSection('look', 'Needs a look', concerns, most)}
 <h2>Profile</h2>
 ${report.profiles.length > 0 ? report.profiles.map(profile) : markup`<p>There are no DICOM files to record one.</p>`}
 ${treatments(report)}
@@ -131,15 +132,16 @@ function concernSection(
   level: Level,
   title: string,
   concerns: Concern[],
-  mostExamples: number,
+  most: (count: number) => number,
 ): Html | false {
   const ofLevel = concerns.filter((concern) => concern.level === level);
-  const row = ({ where, files, examples }: Concern): Html => {
-    const shown = examples.slice(0, mostExamples);
+  const row = ({ kind, where, files, examples }: Concern): Html => {
+    const isList = LISTED_IN_FULL.includes(kind);
+    const shown = examples.slice(0, most(isList ? SHOWN.rows : SHOWN.examples));
     const cell = shown.some(({ value }) => value)
       ? markup`${shown.map(({ value }) => markup`<code class="value">${value}</code> `)}<span class="path">First in ${shortPath(shown[0]!.path)}</span>`
       : shown.map(({ path }) => markup`<span class="path">${shortPath(path)}</span>`);
-    return markup`<tr><td class="wide">${where || 'Whole files'}</td><td class="number">${files > 0 && countOf(files, 'file')}</td><td>${cell}</td></tr>\n`;
+    return markup`<tr${isList && new Html(' class="long"')}><td class="wide">${where || 'Whole files'}</td><td class="number">${files > 0 && countOf(files, 'file')}</td><td>${cell}${isList && leftOut(files - shown.length)}</td></tr>\n`;
   };
   const sections = [...groupBy(ofLevel, ({ kind }) => kind)].map(
     ([
