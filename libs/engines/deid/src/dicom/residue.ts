@@ -105,7 +105,7 @@ function isChosen({ tag, vr, replacement }: DataElement): boolean {
 }
 
 function searchOf(terms: string[]): Search {
-  const long = terms.filter((term) => term.length >= SHORTEST_IN_DATA && !/^\d.* /.test(term));
+  const long = terms.filter((term) => term.length >= SHORTEST_IN_DATA && isDistinctive(term) && !/^\d.* /.test(term));
   return {
     inText: searchFor(terms),
     inTechnicalText: searchFor(terms.filter(isDistinctive)),

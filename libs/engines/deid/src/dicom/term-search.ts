@@ -13,7 +13,7 @@ const UNSPACED_SCRIPT = /[\u0e00-\u0e7f\u1100-\u11ff\u3040-\u9fff\uac00-\ud7af\u
 const LETTER = 'A-Za-z\\u00c0-\\u052f';
 const SEPARATOR = '[\\s^_.,/=-]{0,3}';
 
-const PHANTOM = /^(?:phantom|test|qa|qc|dummy|demo|volunteer|anonymous|anonymized|anon)$/;
+const PHANTOM = /^(?:phantom|test|regression|dummy|demo|volunteer|anonymous|anonymized|anon)$/;
 
 const remembered = new Map<string, RegExp | undefined>();
 
@@ -110,13 +110,13 @@ function isMerelyTechnical(word: string): boolean {
   return word.length === 1 ? word < 'À' : isTechnicalTerm(word) && !isListedName(word, 'common');
 }
 
-/** What to look for of a name. A phantom is often named after what it tests, and that is nobody's name. */
+/** What to look for of a name. A phantom is often named after what it tests, and those words stay. */
 export function nameTerms(name: string, whose: 'patient' | 'other'): string[] {
   const words = wordsOf(name);
   const isPhantom = words.some((word) => PHANTOM.test(word))
     ? words.every((word) => word.length === 1 || isTechnicalTerm(word))
     : words.every((word) => isMerelyTechnical(word) && (word.length <= 3 || !isListedName(word)));
-  if (isPhantom && !/\d{4}/.test(name)) return [];
+  if (isPhantom && !/\d{4}/.test(name)) return whose === 'patient' ? words.filter((word) => PHANTOM.test(word)) : [];
   const spellings = nameSpellings(name);
   const isSafe = (term: string): boolean => {
     const word = folded(term);

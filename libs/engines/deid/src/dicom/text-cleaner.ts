@@ -88,6 +88,6 @@ function initialsOf(name: string): string[] {
     .split('=')[0]!
     .split('^')
     .map((part) => /^[a-z](?=[a-z])/.exec(folded(part))?.[0]);
-  if (!family || !given || nameTerms(name, 'patient').length === 0) return [];
+  if (!family || !given || nameTerms(name, 'other').length === 0) return [];
   return [given + family, family + given].filter((pair) => !isTechnicalTerm(pair) && !isKnownWord(pair));
 }
