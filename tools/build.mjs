@@ -56,6 +56,12 @@ function entryPoints() {
   };
 }
 
+/** esbuild leaves such characters in regular expressions, and one is enough to make Node load a bundle far slower. */
+function escapeBeyondAscii(file) {
+  const escaped = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  writeFileSync(file, readFileSync(file, 'utf8').replace(/[\x80-\uffff]/g, escaped));
+}
+
 /** A command that loads what most do, and then finds no site. */
 function saveCodeCache(outdir) {
   const env = { LARMOR_SAVE_CODE_CACHE: '1', HOME: resolve(outdir), USERPROFILE: resolve(outdir) };
@@ -140,6 +146,7 @@ export async function build(outdir = 'dist') {
     define: { LARMOR_VERSION: JSON.stringify(JSON.parse(readFileSync('package.json', 'utf8')).version) },
     plugins: [namedExports, swc],
   });
+  for (const name of Object.keys(entryPoints())) escapeBeyondAscii(join(outdir, `${name}.js`));
   chmodSync(join(outdir, 'larmor.js'), 0o755);
   saveCodeCache(outdir);
   await buildCached('console', ['apps/console', ...SDK_SOURCES], buildConsole, outdir);

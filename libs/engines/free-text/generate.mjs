@@ -33,7 +33,7 @@ const LISTS = {
 const marks = new Map();
 for (const [mark, words] of Object.entries(LISTS))
   for (const word of new Set(words)) marks.set(word, (marks.get(word) ?? '') + mark);
-const lines = [...marks.keys()].sort().map((word) => `${word} ${marks.get(word)}\n`);
+const lines = [...marks.keys()].sort().map((word) => `${word} ${marks.get(word)},`);
 
 const notices = [
   new URL('words/LICENSES.md', import.meta.url),
@@ -46,7 +46,7 @@ writeFileSync(
   new URL('lists.ts', folder),
   `// Written by generate.mjs. The bundle keeps the next comment.
 /*! ${notices.join('\n').replaceAll('*/', '* /')} */
-export const LEXICON: string = ${JSON.stringify(`\n${lines.join('')}`)};
+export const LEXICON: string = ${JSON.stringify(`,${lines.join('')}`)};
 export const PLACES: string = ${JSON.stringify(`\n${listed('places').join('\n')}\n`)};
 export const NAME_TRIGRAMS: string = ${JSON.stringify(` ${listed('name-trigrams').join(' ')} `)};
 `,

@@ -4,13 +4,15 @@ import { matchesOf, textAfter, textBefore, type Finding } from './finding';
 const YEAR = '(?:18|19|20)\\d\\d';
 const [MONTH, DAY] = ['(?:0?[1-9]|1[0-2])', '(?:0?[1-9]|[12]\\d|3[01])'];
 const [MM, DD] = ['(?:0[1-9]|1[0-2])', '(?:0[1-9]|[12]\\d|3[01])'];
-const MONTH_NAME = `(?:${`january february march april may june july august september october november december januar februar märz
+const MONTHS =
+  `january february march april may june july august september october november december januar februar märz
   maerz mai juni juli oktober dezember janvier février fevrier mars avril juin juillet août aout septembre octobre novembre
   décembre decembre enero febrero marzo abril mayo junio julio agosto septiembre octubre noviembre diciembre gennaio febbraio
   aprile maggio giugno luglio settembre ottobre dicembre janeiro fevereiro março maio junho julho setembro outubro novembro
-  dezembro januari februari maart mei augustus sept jan feb mar mär mrz apr jun jul aug sep oct okt nov dec dez`
-  .split(/\s+/)
-  .join('|')})`;
+  dezembro januari februari maart mei augustus sept jan feb mar mär mrz apr jun jul aug sep oct okt nov dec dez`.split(
+    /\s+/,
+  );
+const MONTH_NAME = `(?:${MONTHS.join('|')})`;
 const ONES = 'one|two|three|four|five|six|seven|eight|nine';
 const ORDINAL = `(?:(?:twenty|thirty)[- ]?)?(?:first|second|third|(?:four|fif|six|seven|eigh|nin|ten|eleven|twelf|(?:thir|four|fif|six|seven|eigh|nine)teen|twentie|thirtie)th)`;
 const DAY_WRITTEN = `(?:${DAY}(?:st|nd|rd|th|er|º)?|${ORDINAL})`;
@@ -54,10 +56,19 @@ const AGE_AND_SEX =
   /(?<![\w.]|Tc[- ]?)(?:9\d|10\d)(?:[ /]?[MFf](?!\w| ?T[cC])| (?:fe)?male| (?:wo)?man)|(?<!\w)[MF](?:\/|, ?)(?:9\d|10\d)(?![\w.])/g;
 
 export function findDates(text: string, isTechnical: boolean): Finding[] {
-  const found = matchesOf(text, SURE, 'date');
-  found.push(...matchesOf(text, WITH_MONTH_NAME, 'date', (match) => !isAbbreviation(match)));
+  const found: Finding[] = [];
+  // The large patterns are slow to compile, and most runs meet no text that could match them.
+  if (/(?:18|19|20)\d\d|[月월]/.test(text)) found.push(...matchesOf(text, SURE, 'date'));
+  if (
+    text
+      .toLowerCase()
+      .match(/[a-zà-ÿ]{3,}/g)
+      ?.some((word) => MONTHS.some((month) => word.endsWith(month)))
+  )
+    found.push(...matchesOf(text, WITH_MONTH_NAME, 'date', (match) => !isAbbreviation(match)));
   // Y-90 is an isotope, and 90 is what every greater age is reported as.
-  found.push(...matchesOf(text, AGE, 'age', ({ 0: age }) => !/^0?90[- ]?Y$/.test(age)));
+  if (/(?<![1-9])(?:9\d|1[01]\d)(?!\d)|ninet|hundred|arian/i.test(text))
+    found.push(...matchesOf(text, AGE, 'age', ({ 0: age }) => !/^0?90[- ]?Y$/.test(age)));
   if (isTechnical) return found;
   return [
     ...found,

@@ -100,7 +100,7 @@ it('keeps the words that it is told to', () => {
 });
 
 it('finds the first and the last word of its lists, and none beyond them', () => {
-  const lines = LEXICON.trim().split('\n');
+  const lines = LEXICON.slice(1, -1).split(',');
   const isListed = (word) => Object.values(listingOf(word)).some(Boolean);
   const sample = [...lines.filter((_, at) => at % 97 === 0), lines.at(-1)];
   expect(sample.filter((line) => !isListed(line.split(' ')[0]))).toEqual([]);

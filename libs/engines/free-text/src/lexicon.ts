@@ -49,11 +49,11 @@ export function listingOf(word: string): Listing {
   };
 }
 
-/** A binary search of the lines `word marks`. */
+/** A binary search of the entries `word marks,`. */
 function marksOf(word: string): string {
   for (let [low, high] = [0, LEXICON.length - 1]; low < high;) {
-    const start = LEXICON.lastIndexOf('\n', (low + high) >>> 1) + 1;
-    const [space, end] = [LEXICON.indexOf(' ', start), LEXICON.indexOf('\n', start)];
+    const start = LEXICON.lastIndexOf(',', (low + high) >>> 1) + 1;
+    const [space, end] = [LEXICON.indexOf(' ', start), LEXICON.indexOf(',', start)];
     const listed = LEXICON.slice(start, space);
     if (listed === word) return LEXICON.slice(space + 1, end);
     if (listed < word) low = end;

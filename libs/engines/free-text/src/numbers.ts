@@ -26,11 +26,18 @@ const UNIT =
   /^ ?(?:ms|msec|us|hz|khz|mm|ml|bq|kbq|mbq|mas|mgy|cgy|cts|counts|spokes|rays|views|proj|pts|s\/mm2?|iu)(?![a-z])/i;
 const TECHNICAL_PIECE = /[CTLS]\d{1,2}(?!\d)|[1-4]D|[a-z]{2,}/gi;
 
+/** Phone numbers and e-mail addresses, in forms that nothing else has. */
+export function findContacts(text: string): Finding[] {
+  return [
+    ...(/@|at\W/i.test(text) ? matchesOf(text, EMAIL, 'email') : []),
+    ...matchesOf(text, PHONE, 'phone', (match) => !PARAMETER.test(textBefore(match))),
+  ];
+}
+
 export function findNumbers(text: string, isTechnical: boolean): Finding[] {
   const found = [
-    ...matchesOf(text, EMAIL, 'email'),
-    ...matchesOf(text, WEB, 'url'),
-    ...matchesOf(text, PHONE, 'phone', (match) => !PARAMETER.test(textBefore(match))),
+    ...findContacts(text),
+    ...(/[a-z\d]\.[a-z]{2}|:\/\/|\\\\/i.test(text) ? matchesOf(text, WEB, 'url') : []),
     ...matchesOf(
       text,
       CUED,

@@ -1,5 +1,12 @@
 // Cleans text for the files of one study: of their own identifiers, of the profile's words, and of what looks identifying.
-import { findIdentifiers, folded, isKnownWord, isTechnicalTerm, withoutSpans } from '@larmor/free-text';
+import {
+  findContacts,
+  findIdentifiers,
+  folded,
+  isKnownWord,
+  isTechnicalTerm,
+  withoutSpans,
+} from '@larmor/free-text';
 import { dateSpellings, idTerms, isDistinctive, nameTerms, searchFor, spansOf } from './term-search';
 import type { TextKind } from './text-kinds';
 
@@ -76,9 +83,10 @@ export class TextCleaner {
 
   private cleanOnce(text: string, kind: TextKind): string {
     const own = spansOf(text, kind === 'typed' ? this.inTyped : this.inOther);
-    const found = findIdentifiers(text, { isTechnical: kind !== 'typed', keptWords: this.words.kept });
     const others =
-      kind === 'fixed' ? found.filter(({ kind }) => kind === 'phone' || kind === 'email') : found;
+      kind === 'fixed'
+        ? findContacts(text)
+        : findIdentifiers(text, { isTechnical: kind === 'technical', keptWords: this.words.kept });
     return withoutSpans(text, [...own, ...others]);
   }
 }
