@@ -8,6 +8,7 @@ import { chmodSync, cpSync, existsSync, readdirSync, readFileSync, rmSync, write
 import { createRequire } from 'node:module';
 import { basename, dirname, join, relative, resolve, sep } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
+import { latePackages } from './late-packages.mjs';
 import { namedExports } from './named-exports.mjs';
 
 const SDK = 'libs/api/sdk/src/index.ts';
@@ -144,7 +145,7 @@ export async function build(outdir = 'dist') {
     sourcesContent: false,
     logLevel: 'warning',
     define: { LARMOR_VERSION: JSON.stringify(JSON.parse(readFileSync('package.json', 'utf8')).version) },
-    plugins: [namedExports, swc],
+    plugins: [latePackages, namedExports, swc],
   });
   for (const name of Object.keys(entryPoints())) escapeBeyondAscii(join(outdir, `${name}.js`));
   chmodSync(join(outdir, 'larmor.js'), 0o755);

@@ -34,7 +34,14 @@ export function loadProfile(text: string, { fileName = 'profile' }: { fileName?:
   }
 
   const profile = build();
-  return { ...profile, warnings: reviewProfile(profile).map((warning) => locate(fileName, warning)) };
+  let warnings: string[] | undefined;
+  return {
+    ...profile,
+    // Every thread loads the profile, and none of them reads these.
+    get warnings(): string[] {
+      return (warnings ??= reviewProfile(profile).map((warning) => locate(fileName, warning)));
+    },
+  };
 }
 
 function readProfile(root: Entry): Omit<Profile, 'warnings' | 'placeholders' | 'fill'> {
