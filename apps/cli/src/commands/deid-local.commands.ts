@@ -16,7 +16,7 @@ export function registerLocalDeidCommands(deid: Command): void {
     .option('--keep-paths', "mirror the source's folders and file names, which may themselves identify")
     .option(
       '--release-identifiers',
-      "also write files in which the patient's name, ID, birth date or accession number remains",
+      "also write files in which the patient's name, ID, birth date or accession number remains, and tables that are held for their other columns",
     )
     .option(
       '--release-burned-in',

@@ -20,6 +20,7 @@ export class PatientProfiles {
   readonly keys: Keys;
   readonly table?: LookupTable;
   private looseIds?: Set<string>;
+  private studyCodes?: Set<string>;
   private readonly prepared = new Map<LookupRow | undefined, Prepared>();
 
   constructor(
@@ -70,6 +71,11 @@ export class PatientProfiles {
     throw new DeidError("It has no PatientID column or key, so the profile's placeholders cannot be filled.");
   }
 
+  isStudyCode(value: string): boolean {
+    this.studyCodes ??= new Set(this.table?.rows.map(({ studyCode }) => studyCode));
+    return this.studyCodes.has(value);
+  }
+
   private whyUnlisted(patientId: string, issuer?: string): string {
     if (this.table!.rowsWith(patientId).length > 0)
       return issuer?.trim()
@@ -79,7 +85,7 @@ export class PatientProfiles {
     this.looseIds ??= new Set(this.table!.rows.map((row) => loosely(row.patientId)));
     return this.looseIds.has(loosely(patientId))
       ? 'Its PatientID is in the lookup table only with other leading zeros or letter case. Correct the table.'
-      : 'Its PatientID is not in the lookup table. Add the patient and run again.';
+      : 'Its PatientID is not in the lookup table. Add the patient. Then on a site, "larmor import resolve ID --accept" is enough; on your computer, run again.';
   }
 
   private fill(row: LookupRow): Profile {

@@ -15,6 +15,8 @@ export interface ValueContext {
   /** Tells elements or columns apart, for keyed draws. */
   subject: string;
   vr?: Vr;
+  /** For a field that `followsImages`. */
+  shiftDays?(): number;
   /** The value of another field that an `output` names. */
   lookUp(variable: string): string;
 }

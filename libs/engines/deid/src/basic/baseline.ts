@@ -11,7 +11,7 @@ import {
 } from '@larmor/dicom';
 import { DAY_MS } from '../actions/calendar';
 import { readDicomDate } from '../actions/date-format';
-import { rewriteDate } from '../actions/shift-date';
+import { patientShiftDays, rewriteDate } from '../actions/shift-date';
 import { giveReason, type FileContext } from '../dicom/file-context';
 import { PATIENT_ID, PATIENT_NAME } from '../dicom/identifiers';
 import { cappedAge } from '../dicom/patient-age';
@@ -38,7 +38,6 @@ const KEY_OBJECT_SELECTION = '1.2.840.10008.5.1.4.1.1.88.59';
 const CLASSIC_IMAGE = /^1\.2\.840\.10008\.5\.1\.4\.1\.1\.[1247]$/;
 /** Well-known frames of reference, colour palettes and UTC (PS3.6 annex A). */
 const WELL_KNOWN_INSTANCE = /^1\.2\.840\.10008\.(1\.4\.\d\.\d\d?|1\.5\.\d|15\.1\.1)$/;
-const [LEAST_SHIFT_DAYS, MOST_SHIFT_DAYS] = [365, 3650];
 
 const [LONGEST_UID, REMEMBERED_UIDS] = [64, 1024];
 
@@ -206,13 +205,11 @@ export class Baseline {
   }
 
   private shift(value: string, vr: Vr, { keys, patient, exceptions }: FileContext): string | undefined {
-    const draw = keys.fraction(this.settings.salt, 'date shift', patient);
-    const days =
-      this.settings.dateIncrement ?? -(LEAST_SHIFT_DAYS + draw * (MOST_SHIFT_DAYS - LEAST_SHIFT_DAYS));
-    if (Math.floor(days) === 0) exceptions.noteUnshifted();
+    const days = patientShiftDays(this.settings, keys, patient);
+    if (days === 0) exceptions.noteUnshifted();
     const date = readDicomDate(value, vr);
     try {
-      return date && rewriteDate(date, date.time + Math.floor(days) * DAY_MS);
+      return date && rewriteDate(date, date.time + days * DAY_MS);
     } catch (error) {
       if (error instanceof ValueError) return undefined;
       throw error;

@@ -11,9 +11,17 @@ interface Cursor {
   rest: string[];
 }
 
+/** A list or an object that no field names, nor anything around it. */
+interface Unnamed {
+  /** For a message: a path with `*` for each index, and for each key that may identify. */
+  path: string;
+  key: string;
+}
+
 export function rewriteJson(text: string, job: TextJob): string {
   const root = parseJsonTree(text);
   if ('entries' in root) new JsonWalk(job).start(root);
+  else job.unnamed?.check('its only value', '', root.text);
   return `${printJsonTree(root)}\n`;
 }
 
@@ -28,11 +36,17 @@ class JsonWalk {
     const cursors = this.job.section.fields.flatMap(({ name, pattern }, at) =>
       pattern ? [] : [{ at, rest: name.split(this.separator) }],
     );
-    this.visit(root, '', cursors, undefined);
+    this.visit(root, '', cursors, undefined, this.job.unnamed && { path: '', key: '' });
   }
 
   /** The outermost objects are the records, each with a patient of its own. */
-  private visit(node: JsonContainer, path: string, cursors: Cursor[], outer: TextRecord | undefined): void {
+  private visit(
+    node: JsonContainer,
+    path: string,
+    cursors: Cursor[],
+    outer: TextRecord | undefined,
+    unnamed: Unnamed | undefined,
+  ): void {
     const record = outer ?? (node.isArray ? undefined : this.recordOf(node));
     const added = node.isArray ? [] : this.addMissing(node, cursors, record!);
 
@@ -54,8 +68,12 @@ class JsonWalk {
         (current, field) => this.apply(current, field, own!, key),
         fields.length > 0 ? before : value,
       );
-      if (fields.length === 0 && own?.studyCode && !outer && isPatientIdColumn(key))
-        after = scalar(own.studyCode, true);
+      const code = fields.length === 0 && !outer && isPatientIdColumn(key) ? own?.subjectCode : undefined;
+      if (code) after = scalar(code, true);
+      const inner =
+        unnamed && fields.length === 0 && !code && !added.includes(entry)
+          ? this.checkUnnamed(unnamed, node.isArray ? undefined : key, value, own)
+          : undefined;
 
       if (after && 'entries' in after)
         this.visit(
@@ -63,10 +81,26 @@ class JsonWalk {
           ownPath + this.separator,
           next.filter(({ rest }) => rest.length > 0),
           own,
+          inner,
         );
       else this.job.note(ownPath, key, before && show(before), after && show(after), fields);
       return after ? [[key, after] as [string, JsonNode]] : [];
     });
+  }
+
+  /** `key` is undefined for an item of a list. */
+  private checkUnnamed(
+    outer: Unnamed,
+    key: string | undefined,
+    value: JsonNode,
+    record?: TextRecord,
+  ): Unnamed {
+    const values = this.job.unnamed!;
+    const step = key !== undefined && values.mayShow(key) ? key : '*';
+    const inner = { path: outer.path ? outer.path + this.separator + step : step, key: key ?? outer.key };
+    if (key !== undefined) values.checkName(`a key at "${inner.path}"`, key, 'entries' in value);
+    if ('text' in value) values.check(`"${inner.path}"`, inner.key, value.text, record?.patientId);
+    return inner;
   }
 
   /** A regex that matches a list or an object mostly matches what is in it too, and its action applies there. */

@@ -31,6 +31,11 @@ export function rewriteTable(text: string, job: TextJob): string {
   const issuerAt = header.cells.findIndex(isIssuerColumn);
   const written = columns.filter((column) => staysIn(column, job.section.fields));
   const width = header.cells.findLastIndex((name) => name.trim()) + 1;
+  const { unnamed } = job;
+  const places = columns.map(({ name }, at) => `column ${unnamed?.mayShow(name) ? `"${name}"` : at + 1}`);
+  columns.forEach(({ name, fields }, at) => {
+    if (fields.length === 0) unnamed?.checkName(`the name of column ${at + 1}`, name);
+  });
   const output = [written.map(({ name }) => name)];
 
   for (const { line, cells } of rows) {
@@ -52,8 +57,10 @@ export function rewriteTable(text: string, job: TextJob): string {
     for (const column of columns) {
       const before = column.at === undefined ? undefined : (cells[column.at] ?? '');
       const fields = column.fields.map((at) => record.fields[at]!);
-      let value =
-        fields.length === 0 && isPatientIdColumn(column.name) ? (record.studyCode ?? before) : before;
+      const code = fields.length === 0 && isPatientIdColumn(column.name) ? record.subjectCode : undefined;
+      if (fields.length === 0 && code === undefined)
+        unnamed?.check(places[column.at!]!, column.name, before!, record.patientId);
+      let value = code ?? before;
       for (const field of fields) {
         if (field.action.kind === 'replace-with' && !field.settings.replaceWithInsert && !value?.trim())
           continue;

@@ -1,7 +1,7 @@
 import { bufferSource } from '@larmor/dicom';
 import { buffer } from 'node:stream/consumers';
 import { DeidError } from '../errors';
-import { engine } from '../spec-support';
+import { engine, run } from '../spec-support';
 
 async function rewrite(profile, sourceName, content, trial) {
   const result = await engine(profile, trial).deidentifyFile(bufferSource(Buffer.from(content)), {
@@ -112,5 +112,78 @@ describe('JSON', () => {
     [`${'['.repeat(300)}${']'.repeat(300)}`, 'It is nested more than 200 deep.'],
   ])('fails with a clear message (%#)', async (content, message) => {
     await expect(json([{ name: 'a', hash: true }], content)).rejects.toThrow(new DeidError(message));
+  });
+});
+
+describe('under a built-in profile', () => {
+  const research = (kind, ...fields) => ({ extends: 'research', [kind]: { fields } });
+  const GRADE = { name: 'grade', keep: true };
+  const TABLE = 'PatientID,grade,scan_date,note,volume\n0077120,1,2023-09-15,Ines anxious,1234.56789\n';
+  const reasonOf = (promise) => promise.then(String, ({ code, message }) => `${code}: ${message}`);
+
+  it('holds a table for the columns that no field names, and shows no value', async () => {
+    const reason = await reasonOf(rewrite(research('csv', GRADE), 't.csv', TABLE));
+    expect(reason).toMatch(
+      /^identifier-remains: .*column "scan_date" \(a date\), column "note" \(a .*"keep"/,
+    );
+    expect(reason).not.toMatch(/Ines|2023|volume|PatientID/);
+    expect((await rewrite({ csv: { fields: [GRADE] } }, 't.csv', TABLE)).text).toBe(TABLE);
+  });
+
+  it.each([
+    ['note', 'call 617-555-0143'],
+    ['note', 'vantongeren'],
+    ['visit', '20230915'],
+    ['record', '4821337'],
+    ['last_name', 'White'],
+    ['age', '94'],
+    ['John Smith', '1'],
+  ])('holds %s: %s', async (column, value) => {
+    const table = `grade,${column}\n1,${value}\n`;
+    expect(await reasonOf(rewrite(research('csv', GRADE), 't.csv', table))).toMatch(/^identifier-remains/);
+    expect((await rewrite(research('csv', { name: column, keep: true }), 't.csv', table)).text).toBe(table);
+  });
+
+  it('writes study codes, measurements and ordinary words', async () => {
+    const table = 'Subject,grade,age,sex,side,WOMAC,note\nKNEE001,3,64,F,left,27.31,medial meniscus tear\n';
+    const lookupTable = 'PatientID,StudyCode\n1,KNEE001\n';
+    expect((await rewrite(research('csv', GRADE), 't.csv', table, { lookupTable })).text).toBe(table);
+  });
+
+  it('holds JSON for values and keys at any depth, but not inside what a field keeps', async () => {
+    const json = JSON.stringify({ visits: [{ day: '2023-09-15' }], by: { '0048213377': { grade: 1 } } });
+    const reason = await reasonOf(rewrite(research('json', GRADE), 't.json', json));
+    expect(reason).toContain('"visits.*.day" (a date), a key at "by.*"');
+    const kept = research('json', { name: 'visits', keep: true }, { name: 'by', keep: true });
+    expect(JSON.parse((await rewrite(kept, 't.json', json)).text)).toEqual(JSON.parse(json));
+  });
+
+  it.each([undefined, 'PatientID,StudyCode\n0077120,S4\n'])(
+    "gives a row the code and the shift of the patient's images, with the lookup table %j",
+    async (lookupTable) => {
+      const fields = [
+        { name: 'scan_date', 'increment-date': true },
+        { name: 'note', remove: true },
+      ];
+      const profile = { ...research('csv', ...fields), json: { fields }, dicom: { salt: 'pepper' } };
+      const { dataSet } = await run(
+        profile,
+        { PatientID: '0077120', StudyDate: '20230915' },
+        { lookupTable },
+      );
+      const [PatientID, scan_date] = [dataSet.text('PatientID'), dataSet.text('StudyDate')];
+      const { text } = await rewrite(profile, 't.csv', TABLE, { lookupTable });
+      expect(text.replaceAll('-', '')).toContain(`\n${PatientID},1,${scan_date},`);
+      const json = await rewrite(profile, 't.json', '{"PatientID":"0077120","scan_date":"20230915"}', {
+        lookupTable,
+      });
+      expect(JSON.parse(json.text)).toEqual({ PatientID, scan_date });
+      await expect(rewrite(profile, 't.csv', 'scan_date\n2023-09-15\n')).rejects.toThrow('no PatientID');
+    },
+  );
+
+  it('still needs an increment where the images are not shifted', () => {
+    const csv = { fields: [{ name: 'day', 'increment-date': true }] };
+    expect(() => engine({ extends: 'basic', csv })).toThrow('needs "date-increment"');
   });
 });

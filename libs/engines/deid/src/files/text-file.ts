@@ -27,7 +27,7 @@ export async function deidentifyText(
   source: ByteSource,
   kind: TextKind,
   patients: PatientProfiles,
-  { sourceName, explain }: DeidOptions,
+  { sourceName, explain, releaseIdentifiers = false }: DeidOptions,
 ): Promise<WrittenFile> {
   if (source.size > DEID_LIMITS.textFileBytes)
     throw new DeidError(`A ${kind} file may be at most ${DEID_LIMITS.textFileBytes / 2 ** 20} MB. Split it.`);
@@ -37,6 +37,7 @@ export async function deidentifyText(
 
   const job = new TextJob(kind, patients, explain !== undefined);
   const bytes = Buffer.from(kind === 'json' ? rewriteJson(text, job) : rewriteTable(text, job));
+  job.unnamed?.settle(kind, releaseIdentifiers, job.warnings);
   job.warnOfUnusedFields();
   if (doubtEncoding(original))
     job.warnings.add('A file is not UTF-8, and was read as Windows-1252. Check its accented letters.');

@@ -1,10 +1,14 @@
 // The state of one table or JSON file on its way through its section.
+import { patientShiftDays } from '../actions/shift-date';
 import { transform } from '../actions/transform';
 import type { ElementChange } from '../dicom/explain';
+import { FieldIndex } from '../dicom/field-index';
+import { PATIENT_ID } from '../dicom/identifiers';
 import { DeidError, ValueError } from '../errors';
 import type { PatientProfiles } from '../patient-profiles';
 import { foldColumn, isPatientIdColumn } from '../profile/lookup-table';
 import type { Field, TextSection } from '../profile/profile';
+import { MISSING, UnnamedValues } from './unnamed-values';
 
 export type TextKind = 'csv' | 'tsv' | 'json';
 
@@ -12,14 +16,16 @@ export type TextKind = 'csv' | 'tsv' | 'json';
 export interface TextRecord {
   /** In the order of the section's, with this patient's placeholders filled. */
   fields: Field[];
-  studyCode?: string;
+  /** What their images have for a PatientID: the study code, or a built-in profile's pseudonym. */
+  subjectCode?: string;
+  patientId?: string;
   patient: string;
+  /** Of their images, if the record says whose it is. */
+  shiftDays?(): number;
   lookUp(name: string): string;
 }
 
 const MAX_IDENTIFIERS = 1000;
-/** How R, pandas, BIDS and spreadsheets write a number or date that is missing. */
-const MISSING = /^\s*(#?N\/?A|NaN|NaT|null|none|-|\.)\s*$/i;
 
 export class TextJob {
   readonly section: TextSection;
@@ -28,6 +34,9 @@ export class TextJob {
   readonly changes?: ElementChange[];
   /** Positions in the section's fields. */
   readonly usedFields = new Set<number>();
+  /** Only under a built-in profile. Any other writes what it does not name, as Flywheel does. */
+  readonly unnamed?: UnnamedValues;
+  private readonly makesPseudonyms: boolean = false;
   firstPatient?: string;
   firstSection?: TextSection;
 
@@ -38,6 +47,10 @@ export class TextJob {
   ) {
     this.section = patients.profile[kind]!;
     this.changes = explains ? [] : undefined;
+    const { dicom } = patients.profile;
+    if (!dicom?.basic) return;
+    this.unnamed = new UnnamedValues(dicom.words.kept, (value) => patients.isStudyCode(value));
+    this.makesPseudonyms = new FieldIndex(dicom.fields, false).naming(PATIENT_ID).length === 0;
   }
 
   /** Where a record names no patient, its own `content` keys its draws. */
@@ -51,14 +64,19 @@ export class TextJob {
     const section = profile[this.kind]!;
     this.firstPatient ??= person;
     this.firstSection ??= section;
-    return { fields: section.fields, studyCode, patient: person || content, lookUp };
+    const record = { fields: section.fields, subjectCode: studyCode, patientId, lookUp };
+    const { keys } = this.patients;
+    const settings = profile.dicom?.settings;
+    if (!person || !settings) return { ...record, patient: person || content };
+    if (this.makesPseudonyms) record.subjectCode ??= keys.pseudonym(settings.salt, person);
+    return { ...record, patient: person, shiftDays: () => patientShiftDays(settings, keys, person) };
   }
 
   /** `where` places the value for a message, and so must not come from the file's content. */
   change(
     value: string,
     field: Field,
-    { patient, lookUp }: TextRecord,
+    { patient, lookUp, shiftDays }: TextRecord,
     subject: string,
     where: string,
   ): string {
@@ -70,6 +88,7 @@ export class TextJob {
         keys: this.patients.keys,
         patient,
         lookUp,
+        shiftDays,
         subject: foldColumn(subject),
       });
     } catch (error) {
@@ -104,7 +123,8 @@ export class TextJob {
       before,
       after,
       change,
-      rule: rule || (before === after ? undefined : 'lookup table'),
+      rule:
+        rule || (before === after ? undefined : this.patients.table ? 'lookup table' : 'basic: pseudonym'),
     });
   }
 

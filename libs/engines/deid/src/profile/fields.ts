@@ -59,7 +59,8 @@ function readField(entry: Entry, scope: FieldScope): Field | undefined {
     );
   }
   const action = given.length === 0 ? ({ kind: 'keep' } as const) : actions[0];
-  if (action?.kind.startsWith('increment') && settings.dateIncrement === undefined && !settings.jitterDate)
+  const hasShift = settings.dateIncrement !== undefined || settings.jitterDate || settings.followsImages;
+  if (action?.kind.startsWith('increment') && !hasShift)
     entry.refuse(`"${action.kind}" needs "date-increment", in the section or in this entry.`);
 
   const text = (name ?? regex)!.text()?.trim();

@@ -55,6 +55,7 @@ function readProfile(root: Entry): Omit<Profile, 'warnings' | 'placeholders' | '
 
   const settings = readSettings(top, DEFAULT_SETTINGS);
   const dicom = hasDicom ? readDicomSection(top, settings) : undefined;
+  const shiftsDates = dicom?.basic?.has('retain-modified-dates') ?? false;
   return {
     name: top.get('name')?.text() || undefined,
     description: top.get('description')?.text() || undefined,
@@ -63,9 +64,9 @@ function readProfile(root: Entry): Omit<Profile, 'warnings' | 'placeholders' | '
     deidLog: top.get('deid-log')?.text() || undefined,
     dicom,
     zip: readZipSection(top.get('zip'), { ...settings, salt: settings.salt ?? dicom?.settings.salt }),
-    csv: readTextSection(top.get('csv'), settings),
-    tsv: readTextSection(top.get('tsv'), settings),
-    json: readTextSection(top.get('json'), settings),
+    csv: readTextSection(top.get('csv'), settings, shiftsDates),
+    tsv: readTextSection(top.get('tsv'), settings, shiftsDates),
+    json: readTextSection(top.get('json'), settings, shiftsDates),
   };
 }
 

@@ -26,6 +26,8 @@ export interface Profile {
 /** Set for a section, and overridden by a field or a group. */
 export interface Settings {
   dateIncrement?: number;
+  /** In a table or JSON file: with no increment or jitter of its own, a date moves as the patient's images do. */
+  followsImages?: boolean;
   dateFormat?: string;
   datetimeFormat?: string;
   datetimeMin?: DateBound;

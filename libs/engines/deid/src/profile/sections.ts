@@ -31,7 +31,11 @@ export function readSection(
   };
 }
 
-export function readTextSection(entry: Entry | undefined, inherited: Settings): TextSection | undefined {
+export function readTextSection(
+  entry: Entry | undefined,
+  inherited: Settings,
+  followsImages: boolean,
+): TextSection | undefined {
   if (!entry) return undefined;
   const separatorKey = entry.key === 'json' ? 'separator' : 'delimiter';
   const entries = entry.mapping([...SECTION_KEYS, separatorKey], UNSUPPORTED_SECTION_KEYS);
@@ -40,7 +44,10 @@ export function readTextSection(entry: Entry | undefined, inherited: Settings): 
     isGroup
       ? undefined
       : 'is not a named group of "input-regex"; to use another field, list it under "groups"';
-  const fields = readFields(entries.get('fields'), { settings: section.settings, checkVariable });
+  const fields = readFields(entries.get('fields'), {
+    settings: { ...section.settings, followsImages },
+    checkVariable,
+  });
   const separator = entries.get(separatorKey)?.text();
   if (separator !== undefined && !/^[^"\r\n]$/.test(separator))
     entries.get(separatorKey)?.refuse(`"${separatorKey}" must be one character.`);
