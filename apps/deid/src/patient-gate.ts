@@ -10,7 +10,7 @@ import {
   type PatientMark,
   type Staging,
 } from '@larmor/intake';
-import { KeepOut, markOf, type WithdrawalRow } from '@larmor/withdrawals';
+import { holdOnLines, KeepOut, markOf, type WithdrawalRow } from '@larmor/withdrawals';
 import type { RawItem } from './stage-task';
 
 export class PatientGate {
@@ -41,11 +41,13 @@ export class PatientGate {
       if (known) return undefined;
       if (study && first && keepOut.withId(first.id).length === 0) cleared.set(study, first);
       if (study || keepOut.isEmpty) return first && holdOn(first);
+      const lines = new Set<number>();
       for await (const patient of everyPatientIn(file, content)) {
         const hold = holdOn(patient);
-        if (hold) return hold;
+        if (hold && patient.line === undefined) return hold;
+        if (hold) lines.add(patient.line!);
       }
-      return undefined;
+      return lines.size > 0 ? holdOnLines([...lines]) : undefined;
     }
 
     const markFor = (file?: RawItem): PatientMark | undefined => {

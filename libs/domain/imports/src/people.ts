@@ -3,7 +3,14 @@
 import { groupBy } from '@larmor/concurrency';
 import { anyOf, lockName, rowsOf, type Queries } from '@larmor/db';
 import type { ContainerRow } from '@larmor/hierarchy';
-import { PatientRecord, type Answer, type Answers, type Decision, type Sighting } from '@larmor/intake';
+import {
+  DecisionError,
+  PatientRecord,
+  type Answer,
+  type Answers,
+  type Decision,
+  type Sighting,
+} from '@larmor/intake';
 import type { RunRow } from '@larmor/runs';
 import { sql } from 'kysely';
 import { isDeepStrictEqual } from 'node:util';
@@ -73,8 +80,10 @@ export class KnownPeople {
 
   /** In the source's order, so that a second sighting of one newcomer finds the person that the first has made. */
   decide(ids: Set<string>, decision: Decision): void {
-    for (const sighting of this.sightings.values())
-      if (ids.has(sighting.id)) this.recordOf(sighting).admit(sighting, decision);
+    for (const sighting of this.sightings.values()) {
+      const refusal = ids.has(sighting.id) && this.recordOf(sighting).admit(sighting, decision).doubt;
+      if (refusal) throw new DecisionError(refusal);
+    }
   }
 
   isInDoubt(id: string): boolean {

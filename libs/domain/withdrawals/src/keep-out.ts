@@ -6,6 +6,8 @@ import { WITHDRAWN, type Obstacle, type StagedPlacement } from '@larmor/intake';
 import { agree, markOf, patientKey, traitKey } from './marks';
 import type { WithdrawalRow, WithdrawnPatient } from './tables';
 
+const LINES_SHOWN = 20;
+
 export class KeepOut {
   private readonly byKey = new Map<string, WithdrawalRow[]>();
   private readonly projectIds = new Set<string>();
@@ -74,6 +76,16 @@ export function isTheirRow(
 ): boolean {
   if (otherCodes.includes(traitKey(secret, patientId, 'code', studyCode))) return false;
   return !issuer || issuers.length === 0 || issuers.includes(traitKey(secret, patientId, 'issuer', issuer));
+}
+
+/** For a table or JSON file, whose other rows are of patients who have not withdrawn. */
+export function holdOnLines(lines: number[]): Obstacle {
+  const listed = lines.slice(0, LINES_SHOWN).join(', ') + (lines.length > LINES_SHOWN ? ' and more' : '');
+  return {
+    status: 'held',
+    code: WITHDRAWN,
+    reason: `It has data of a patient who has withdrawn, on ${lines.length > 1 ? 'lines' : 'line'} ${listed} of a table or JSON file. Delete that from your copy, upload it again, and reject this one.`,
+  };
 }
 
 function holdFor({ id }: WithdrawalRow): Obstacle {

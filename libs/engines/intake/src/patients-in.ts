@@ -27,6 +27,9 @@ export interface PatientMark {
   name: string;
 }
 
+/** `line` is set for a row of a table or a record in JSON. */
+export type NamedPatient = DicomPatient & { line?: number };
+
 const MEMBERS_AT_A_GLANCE = 20;
 const JSON_PATIENT_ID = /"patient[ _]?id"\s*:\s*(?:"([^"]{1,64})"|(\d{1,64}))/gi;
 
@@ -46,7 +49,7 @@ export async function firstPatientIn(
 }
 
 /** Those of DICOM, of tables and of JSON, in archives at any depth too. What cannot be read names nobody. */
-export async function* everyPatientIn(file: SourceFile, content: ByteSource): AsyncGenerator<DicomPatient> {
+export async function* everyPatientIn(file: SourceFile, content: ByteSource): AsyncGenerator<NamedPatient> {
   const head = await readHead(content, SNIFF_BYTES);
   const isArchive = !looksLikeDicom(head) && looksLikeArchive(head);
   const parts = isArchive ? membersOf(file, content, true) : [{ path: file.path, source: content }];
@@ -83,21 +86,23 @@ async function* membersOf(
   }
 }
 
-function patientsInJson(text: string): DicomPatient[] {
-  return [...text.matchAll(JSON_PATIENT_ID)].map(([, quoted, number]) => ({
-    id: (quoted ?? number!).trim(),
-  }));
+function patientsInJson(text: string): NamedPatient[] {
+  let [line, counted] = [1, 0];
+  return [...text.matchAll(JSON_PATIENT_ID)].map(({ 1: quoted, 2: number, index }) => {
+    for (; counted < index; counted++) if (text[counted] === '\n') line++;
+    return { id: (quoted ?? number!).trim(), line };
+  });
 }
 
-function patientsInTable(text: string): DicomPatient[] {
+function patientsInTable(text: string): NamedPatient[] {
   try {
     const { header, rows = [] } = readTable(text, { isColumn: isPatientIdColumn }) ?? {};
     const [idAt = -1, issuerAt = -1] = [isPatientIdColumn, isIssuerColumn].map((is) =>
       header?.cells.findIndex(is),
     );
-    return rows.flatMap(({ cells }) => {
+    return rows.flatMap(({ cells, line }) => {
       const id = cells[idAt]?.trim();
-      return id ? { id, issuer: cells[issuerAt] } : [];
+      return id ? { id, issuer: cells[issuerAt], line } : [];
     });
   } catch (error) {
     if (error instanceof TableError) return [];

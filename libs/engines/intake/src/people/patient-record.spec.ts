@@ -118,7 +118,16 @@ describe('under a lookup table', () => {
     ]);
     const third = { ...SOUTH, IssuerOfPatientID: 'NORTH', study: 3 };
     expect(await arrive(third)).toMatch(/^possibly-another-person/);
-    expect(await arrive(third, ANOTHER)).toMatch(/^unlisted-patient/);
+    expect(await arrive(third, ANOTHER)).toMatch(/^possibly-another-person: Nothing was decided/);
+  });
+
+  it('records no other person whom no table could list, and so leaves the choice open', async () => {
+    const arrive = arrivals(undefined, 'PatientID,StudyCode\nP1,S1\n');
+    const [first, second] = [NORTH, SOUTH].map((each) => ({ ...each, IssuerOfPatientID: '' }));
+    await arrive(first);
+    expect(await arrive(second, ANOTHER)).toMatch(/Nothing was decided.*another PatientID or an issuer/);
+    expect(arrive.record.people).toHaveLength(1);
+    expect((await arrive(second, SAME))[0]).toBe('S1');
   });
 
   it("never gives another person the first one's study code", async () => {

@@ -28,11 +28,13 @@ export interface Answer {
 
 export const POSSIBLY_ANOTHER_PERSON = 'possibly-another-person';
 
-/** A decision names a person who does not exist. */
+/** A decision cannot be carried out. */
 export class DecisionError extends Error {
   override readonly name = 'DecisionError';
 }
 
+const NO_CODE_OF_THEIR_OWN =
+  'Nothing was decided: the lookup table tells people with one PatientID apart only by IssuerOfPatientID, and theirs is the same or missing, so another person could never get a study code. Give their files another PatientID or an issuer at the source, add that row to the table, and import them again.';
 const MOST_STUDIES = 1000;
 const TRAIT_NAMES = { issuer: 'issuer', authority: 'issuer', birth: 'birth date', sex: 'sex', name: 'name' };
 const LIST = new Intl.ListFormat('en-GB');
@@ -51,6 +53,8 @@ export class PatientRecord {
   /** Learns from the sighting unless it is in doubt. `decision` counts only if it is. */
   admit(sighting: Sighting, decision?: Decision): Answer {
     const found = this.people.length === 0 ? this.add(sighting) : this.find(sighting);
+    if (typeof found === 'string' && decision?.is === 'another' && this.cannotBeListedApart(sighting))
+      return { doubt: NO_CODE_OF_THEIR_OWN };
     const person = typeof found === 'string' ? this.decide(sighting, decision) : found;
     if (!person) return { doubt: found as string };
     learn(person, sighting, this.people.length > 1);
@@ -112,6 +116,12 @@ export class PatientRecord {
     return this.people.every((person) =>
       person.row ? person.row !== listing.ownRow : person.issuer?.every((each) => each !== issuer),
     );
+  }
+
+  /** A decision cannot be undone, so one that no lookup table could follow is not recorded. */
+  private cannotBeListedApart({ listing, issuer }: Sighting): boolean {
+    if (!listing) return false;
+    return this.people.some((person) => (issuer ? person.issuer?.includes(issuer) : !person.issuer));
   }
 
   private add(sighting: Sighting): Person {
