@@ -34,6 +34,12 @@ it('fails an upload that the profile does not cover, and stores it on the word o
   expect((await site.client.listFileVersions({ params: { id: file.id } })).items).toMatchObject([
     { deid_profile_id: null, origin: { id, vouched_by: admin.user } },
   ]);
+  // A reader's scan runs on their own computer.
+  const reader = await site.asNewUser(project.id, 'read-only');
+  expect(await reader.json('deid', 'scan', project.path)).toMatchObject({
+    concerns: expect.arrayContaining([expect.objectContaining({ kind: 'vouched', level: 'look', files: 1 })]),
+    project: { held: [], withdrawals: null },
+  });
   const { items } = await site.client.listAuditEntries({ query: { user: admin.user } });
   expect(items).toContainEqual(
     expect.objectContaining({

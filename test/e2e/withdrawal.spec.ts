@@ -59,6 +59,15 @@ it('keeps a patient out by every way in, and out of every version of the table, 
   const files = { 'a.dcm': north(), 'b.zip': nested, 'c.csv': `PatientID,Issuer\n${id},north\n` };
   const uploaded = await project.seed(files, { container_id: project.id, rules: undefined });
   expect(await outcomesOf(project, uploaded)).toEqual(Array(3).fill('withdrawn'));
+  const { items } = await site.client.listImportItems({ params: { id: uploaded.id } });
+  expect(items.find(({ path }) => path === 'c.csv').reason).toMatch(/on line 2 .* Delete that/);
+  expect((await site.json('deid', 'scan', project.path)).project).toEqual({
+    held: expect.arrayContaining([
+      { import_id: run.id, files: 2 },
+      { import_id: uploaded.id, files: 3 },
+    ]),
+    withdrawals: [{ id: withdrawal.id, created: expect.any(String) }],
+  });
   expect((await dicomWebOf(project).store([north({ study: 4 })])).status).toBe(202);
 
   const accept = async () => {

@@ -1,7 +1,7 @@
 import { SiteConfig, SiteSecret } from '@larmor/config';
 import { Database } from '@larmor/db';
 import { redactSecrets } from '@larmor/deid';
-import type { EvidenceReport, ScanProfile } from '@larmor/evidence';
+import type { EvidenceReport, ProjectState, ScanProfile } from '@larmor/evidence';
 import {
   findContainer,
   sitePathOf,
@@ -10,6 +10,7 @@ import {
   walkSubtree,
   type ContainerRow,
 } from '@larmor/hierarchy';
+import { holdingImports } from '@larmor/imports';
 import {
   completeScan,
   failScan,
@@ -20,6 +21,7 @@ import {
 } from '@larmor/profiles';
 import { describeError, log } from '@larmor/telemetry';
 import { runOnOwnThread } from '@larmor/threads';
+import { withdrawalsOver } from '@larmor/withdrawals';
 import { Injectable } from '@nestjs/common';
 import type { EvidenceEntry, EvidenceTask } from './evidence.worker';
 
@@ -60,7 +62,7 @@ export class EvidenceService {
     }
   }
 
-  private async carryOut({ id, containerId, againstId }: DeidScanRow): Promise<void> {
+  private async carryOut({ id, projectId, containerId, againstId }: DeidScanRow): Promise<void> {
     const target = await findContainer(this.db, containerId);
     const source = againstId === null ? null : await findContainer(this.db, againstId);
     if (!target || target.deletedAt || source === undefined || source?.deletedAt)
@@ -75,7 +77,17 @@ export class EvidenceService {
         source: source ? this.entriesOf(source, progress) : undefined,
       },
     );
-    await completeScan(this.db, this.secret, id, report);
+    await completeScan(this.db, this.secret, id, { ...report, project: await this.stateOf(projectId) });
+  }
+
+  private async stateOf(projectId: string): Promise<ProjectState> {
+    const imports = (await holdingImports(this.db)).filter((run) => run.projectId === projectId);
+    const project = await findContainer(this.db, projectId);
+    const withdrawals = project ? await withdrawalsOver(this.db, project) : [];
+    return {
+      held: imports.map(({ id, held }) => ({ import_id: id, files: held })),
+      withdrawals: withdrawals.map(({ id, createdAt }) => ({ id, created: createdAt.toISOString() })),
+    };
   }
 
   private async *entriesOf(

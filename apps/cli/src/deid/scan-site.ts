@@ -2,7 +2,7 @@
 import type { Container, DeidProfile, FileEntry } from '@larmor/contracts';
 import { redactSecrets } from '@larmor/deid';
 import type { ByteSource } from '@larmor/dicom';
-import type { EvidenceReport, ScanItem, ScanProfile } from '@larmor/evidence';
+import type { EvidenceReport, ProjectState, ScanItem, ScanProfile } from '@larmor/evidence';
 import { allOf, hasEnded, pagesOf, pollUntil, Problem, type LarmorClient } from '@larmor/sdk';
 import { countOf, formatSitePath } from '@larmor/text';
 import { connect } from '../site/connect';
@@ -77,6 +77,21 @@ export async function siteItems(path: string, label: string): Promise<AsyncItera
       yield { kind: 'container', path: pathOf(lineage.slice(0, depth)), container: lineage[depth - 1]! };
     yield* visit(lineage);
   })();
+}
+
+export async function projectState(path: string): Promise<ProjectState> {
+  const client = connect();
+  const project = (await resolveScanned(client, path)).lineage[1]!.id;
+  const imports = await allOf((query) => client.listImports({ query: { ...query, project } }));
+  const withdrawals = await allOf((query) => client.listWithdrawals({ query: { ...query, project } })).catch(
+    ifForbidden(undefined),
+  );
+  return {
+    held: imports.flatMap(({ id, options, counts }) =>
+      counts.held > 0 && !options.dry_run ? { import_id: id, files: counts.held } : [],
+    ),
+    withdrawals: withdrawals?.map(({ id, created }) => ({ id, created })) ?? null,
+  };
 }
 
 async function resolveScanned(client: LarmorClient, path: string): Promise<Target> {

@@ -3,6 +3,8 @@ import { groupBy } from '@larmor/concurrency';
 import { VERSION } from '@larmor/contracts';
 import {
   CONCERN_TITLES,
+  furtherValues,
+  projectInWords,
   renderPage,
   scanForEvidence,
   verdictInWords,
@@ -71,6 +73,7 @@ async function scanHere(target: string, against?: string): Promise<EvidenceRepor
     explain: (error) => (isAboutOneFile(error) ? refusalFor(error).reason : undefined),
   });
   warnOf(unreadSource, report.against?.not_scanned ?? 0, 'Not read in the source', '');
+  if (isSitePath(target)) report.project = await (await import('./scan-site')).projectState(target);
   return report;
 }
 
@@ -149,12 +152,13 @@ function describe(report: EvidenceReport, all = false): string[] {
       ({ name, version, files }) =>
         `Profile: ${name}${version === null ? '' : `, version ${version}`} (${countOf(files, 'file')})`,
     ),
+    ...(report.project ? Object.values(projectInWords(report.project)) : []),
     '',
     ...table(entries.flatMap((entry) => toRows(entry, all ? Infinity : VALUES_SHOWN))),
     '',
     `Scanned the headers of ${countOf(report.scanned, 'DICOM file')}. Text in pixels is not found this way.`,
     concerns.length > 0
-      ? `${verdict} They are listed at the top, and --html makes a page of it all.`
+      ? `${verdict} What was found is listed at the top, and --html makes a page of it all.`
       : verdict,
   ];
 }
@@ -166,12 +170,13 @@ function concernLines(concerns: Concern[], all: boolean): string[] {
       const shown = group
         .slice(0, all ? Infinity : PLACES_SHOWN)
         .filter(({ examples }) => examples.length > 0);
-      const rows = shown.map(({ where, files, examples: [first] }) => [
-        ' ',
-        shorten(where, 60),
-        countOf(files, 'file'),
-        shorten(first!.value ?? first!.path, 80),
-      ]);
+      const rows = shown.map((concern) => {
+        const { where, files, examples } = concern;
+        const { value, path } = examples[0]!;
+        const others = value ? furtherValues(concern, 1) : files > 1 && 'and others';
+        const example = shorten(value ?? path, 80) + (others ? ` (${others})` : '');
+        return [' ', shorten(where, 60), files > 0 ? countOf(files, 'file') : '', example];
+      });
       const more =
         !all && group.length > PLACES_SHOWN
           ? [`   … ${formatCount(group.length - PLACES_SHOWN)} more (see --all)`]

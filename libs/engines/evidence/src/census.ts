@@ -1,4 +1,5 @@
 // Gathers the distinct values that a privacy review must read.
+import { isHash } from './judge/shapes';
 import { SCAN_LIMITS } from './limits';
 import { detached, type Field } from './read/field';
 import type { CensusEntry } from './report';
@@ -8,11 +9,18 @@ interface Tally extends Omit<CensusEntry, 'values'> {
   values: Map<string, number>;
 }
 
-const MAX_VALUE_LENGTH = 1024;
+const LONGEST_DATA = 1024;
 /** What a map spends on an entry, so that many short values count too. */
 const ENTRY_COST = 32;
 
+/** Whether a person could make something of it, as nobody can of a number, a UID or a hash. */
+export function isReadable(value: string): boolean {
+  return /\p{L}/u.test(value) && !/^[\d.]{16,}(\.\w{1,5})*$/.test(value) && !isHash(value);
+}
+
 export class ValueCensus {
+  /** The names under which some text is not listed, or not in full. */
+  readonly unlistedText = new Set<string>();
   private readonly tallies = new Map<string, Tally>();
   private room: number;
 
@@ -24,17 +32,20 @@ export class ValueCensus {
   /** The fields of one file. */
   add(fields: Field[]): void {
     const counted = new Set<Tally>();
-    for (const { name, tag = 0, vr = '', values, isListed = true } of fields) {
+    for (const { name, tag = 0, vr = '', role, values, isListed = true } of fields) {
       if (!isListed || values.size === 0) continue;
       let tally = this.tallies.get(name);
-      if (!tally && this.tallies.size >= SCAN_LIMITS.names) continue;
+      if (!tally && this.tallies.size >= SCAN_LIMITS.names) {
+        this.unlistedText.add('(further names)');
+        continue;
+      }
       if (!tally) {
         tally = { name: detached(name), tag, vr, files: 0, values: new Map(), truncated: false };
         this.tallies.set(tally.name, tally);
       }
       if (!counted.has(tally)) tally.files++;
       counted.add(tally);
-      for (const value of values) this.count(tally, value.slice(0, MAX_VALUE_LENGTH));
+      for (const value of values) this.count(tally, value, role !== 'data');
     }
   }
 
@@ -48,12 +59,17 @@ export class ValueCensus {
       }));
   }
 
-  private count(tally: Tally, value: string): void {
+  private count(tally: Tally, whole: string, mayBeText: boolean): void {
+    const value = whole.slice(0, mayBeText ? SCAN_LIMITS.valueLength : LONGEST_DATA);
+    if (mayBeText && value.length < whole.length) this.unlistedText.add(tally.name);
     const files = tally.values.get(value);
     if (files) return void tally.values.set(value, files + 1);
     const isFull = this.room <= 0 && tally.values.size > 0;
-    if (isFull || tally.values.size >= SCAN_LIMITS.distinctValues * this.share) tally.truncated = true;
-    else {
+    const isText = mayBeText && isReadable(value);
+    if (isFull || tally.values.size >= SCAN_LIMITS.distinctValues * (isText ? 1 : this.share)) {
+      tally.truncated = true;
+      if (isText) this.unlistedText.add(tally.name);
+    } else {
       tally.values.set(detached(value), 1);
       this.room -= value.length + ENTRY_COST;
     }

@@ -1,11 +1,11 @@
 // Gathers what a scan finds: a row for each place and reason, with a count and a few examples.
 import { SCAN_LIMITS } from './limits';
 import { detached } from './read/field';
-import { CONCERN_TITLES, LISTED_IN_FULL, type Concern } from './report';
+import { CONCERN_TITLES, LISTED_IN_FULL, MOST_EXAMPLES, type Concern } from './report';
 
 export type Note = Pick<Concern, 'level' | 'kind' | 'reason'> & { where?: string };
 
-const [MOST_ROWS, MOST_EXAMPLES, LONGEST_EXAMPLE] = [2000, 5, 200];
+const [MOST_ROWS, LONGEST_EXAMPLE] = [2000, 200];
 
 export class Concerns {
   private readonly rows = new Map<string, Concern & { lastPath?: string }>();

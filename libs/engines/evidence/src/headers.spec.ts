@@ -1,3 +1,4 @@
+import { verdictInWords } from './report';
 import { scanForEvidence } from './scan';
 import { concernsOf, deidentify, image, itemsOf, scan } from './spec-support';
 
@@ -173,11 +174,33 @@ test('head scans are listed by series, without those that are too coarse', async
     b: image({ BodyPartExamined: 'BRAIN', ScanningSequence: 'EP' }, 2),
     c: image({ BodyPartExamined: undefined, SeriesNumber: 7 }, 3),
     d: image({}, 4),
+    e: image({ BodyPartExamined: undefined, StudyDescription: 'MRI KNEE' }, 5),
+    f: image({ BodyPartExamined: undefined, StudyDescription: 'CT NECK CHEST', SeriesNumber: 8 }, 6),
   };
   const report = await scan(await deidentify(source, { extends: 'research' }));
   expect(report.verdict).toBe('needs-look');
   expect(report.head_scans.map(({ description }) => description)).toEqual([
     'MR series 5 · t1_mprage · BRAIN',
     'MR series 7 · sag pd fs',
+    'MR series 8 · sag pd fs',
   ]);
+});
+
+test('what is declared agrees with what is found', async () => {
+  const AnatomicRegionSequence = [{ CodeValue: '72696002', CodingSchemeDesignator: 'SCT' }];
+  const source = {
+    a: image({ TimezoneOffsetFromUTC: '+0100', InstitutionName: 'Harrowgate', AnatomicRegionSequence }),
+  };
+  const { treatments } = await scan(await deidentify(source, { extends: 'research' }), source);
+  expect(Object.fromEntries(treatments.map((each) => [each.name, each]))).toMatchObject({
+    TimezoneOffsetFromUTC: { observed: 'kept', declared: ['kept'] },
+    InstitutionName: { observed: 'removed', declared: ['removed unless required'] },
+    CodeValue: { observed: 'kept' },
+  });
+});
+
+test('the verdict says when the source is itself de-identified', async () => {
+  const cleaned = await deidentify(LEAKY, { extends: 'research' });
+  expect(verdictInWords(await scan(cleaned, cleaned)).detail).toContain('itself de-identified (1 of 1 file)');
+  expect(verdictInWords(await scan(cleaned, LEAKY)).detail).not.toContain('itself');
 });

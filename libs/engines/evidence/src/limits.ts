@@ -4,6 +4,8 @@ export const SCAN_LIMITS = {
   textFileBytes: 64 * 2 ** 20,
   /** Listed for each element, column or key. Every value is judged, listed or not. */
   distinctValues: 10_000,
+  /** Of one listed value. */
+  valueLength: 2 ** 16,
   /** Characters in all the listed values together. */
   listedCharacters: 32 * 2 ** 20,
   /** Elements, columns and keys that are listed. */

@@ -5,6 +5,7 @@ import { formatCount } from '@larmor/text';
 import type { ScanProfile } from './items';
 import { SCAN_LIMITS } from './limits';
 import { detached, type Field } from './read/field';
+import type { Header } from './read/header';
 import type { ElementTreatment, ProfileUse } from './report';
 import type { SourceIndex } from './source/source-index';
 
@@ -29,6 +30,7 @@ const ALWAYS_LISTED = `PatientName PatientID PatientBirthDate OtherPatientIDs Ot
   PatientTelephoneNumbers AccessionNumber ReferringPhysicianName PerformingPhysicianName OperatorsName InstitutionName
   InstitutionAddress StationName DeviceSerialNumber StudyID StudyDate`.split(/\s+/);
 const MOST_PROFILES = 100;
+const CODE_PARTS = ['CodeValue', 'CodingSchemeDesignator', 'CodeMeaning'];
 
 export class Provenance {
   private readonly uses = new Map<string, { use: ProfileUse; intents?: Intents }>();
@@ -62,8 +64,24 @@ export class Provenance {
     };
   }
 
-  /** Counts a field of one DICOM file. Whether a date is the source's is for `countKept` to say. */
-  observe(field: Field): void {
+  /** Counts the fields of one DICOM file. The codes that record its de-identification are no change to its others. */
+  observe({ dataSet, fields }: Header): void {
+    const methods = dataSet.items('DeidentificationMethodCodeSequence');
+    for (const field of fields) {
+      const { name } = field;
+      if (methods.length === 0 || !CODE_PARTS.includes(name)) {
+        this.count(field);
+        continue;
+      }
+      const values = [...field.values].filter(
+        (value) => this.source?.hasValue(name, value) || !methods.some((item) => item.text(name) === value),
+      );
+      if (values.length > 0) this.count({ ...field, values: new Set(values) });
+    }
+  }
+
+  /** Whether a date is the source's is for `countKept` to say. */
+  private count(field: Field): void {
     let seen = this.seen.get(field.name);
     if (!seen && this.seen.size >= SCAN_LIMITS.names) return;
     if (!seen) {

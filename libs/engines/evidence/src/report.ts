@@ -1,5 +1,5 @@
 // The result of a scan, as `--json` and the API give it.
-import { countOf } from '@larmor/text';
+import { countOf, formatCount } from '@larmor/text';
 
 /** A `finding` fails `--strict`. A `look` is something that only a person can decide. */
 export type Level = 'finding' | 'look';
@@ -20,6 +20,7 @@ export const CONCERN_TITLES = {
   private: 'Private elements',
   'burned-in': 'Text in pixels',
   document: 'Encapsulated documents',
+  vouched: 'Vouched for',
   unread: 'Not read',
   face: 'Faces',
   words: 'Words that are not known to be safe',
@@ -29,7 +30,8 @@ export const CONCERN_TITLES = {
 export type ConcernKind = keyof typeof CONCERN_TITLES;
 
 /** Somebody has to open each of these files, so a few examples would not do. */
-export const LISTED_IN_FULL: ConcernKind[] = ['burned-in', 'document'];
+export const LISTED_IN_FULL: ConcernKind[] = ['burned-in', 'document', 'vouched'];
+export const MOST_EXAMPLES = 5;
 
 export interface Concern {
   level: Level;
@@ -88,6 +90,14 @@ export interface NotScanned {
   reason: string;
 }
 
+/** What a site keeps out of the project that was scanned, wholly or in part. */
+export interface ProjectState {
+  /** Without paths, which are the source's and may identify. */
+  held: { import_id: string; files: number }[];
+  /** Null if the user may not see them. */
+  withdrawals: { id: string; created: string }[] | null;
+}
+
 export interface EvidenceReport {
   verdict: 'findings' | 'needs-look' | 'nothing-found';
   target: string;
@@ -114,8 +124,11 @@ export interface EvidenceReport {
     patients: number;
     /** Of the scanned DICOM files, those that were matched to a file of the source. */
     matched: number;
+    /** Of its files, those that have been de-identified themselves. */
+    deidentified?: number;
     not_scanned: number;
   } | null;
+  project?: ProjectState;
   profiles: ProfileUse[];
   treatments: ElementTreatment[];
   elements: CensusEntry[];
@@ -125,8 +138,43 @@ export interface EvidenceReport {
   not_scanned: NotScanned[];
 }
 
-/** The verdict, as a heading and a sentence. */
-export function verdictInWords({ verdict, concerns }: EvidenceReport): { title: string; detail: string } {
+/** The verdict, as a heading and a few sentences. */
+export function verdictInWords(report: EvidenceReport): { title: string; detail: string } {
+  const { title, detail } = outcomeInWords(report);
+  const { deidentified = 0, files = 0 } = report.against ?? {};
+  const caveats = [
+    deidentified > 0 &&
+      `The source is itself de-identified (${formatCount(deidentified)} of ${countOf(files, 'file')}), so what matches it may be pseudonyms, new UIDs and shifted dates. Compare with the original data, or leave out the source.`,
+    'A name can pass any rule, so a person still has to read the free text.',
+  ];
+  return { title, detail: [detail, ...caveats].filter(Boolean).join(' ') };
+}
+
+/** What to say after a concern's first `shown` values, if they are not all. */
+export function furtherValues({ examples }: Concern, shown: number): string {
+  const more = examples.length - shown;
+  if (examples.length >= MOST_EXAMPLES)
+    return more > 0 ? `and ${more} or more other values` : 'and perhaps others';
+  return more > 0 ? `and ${countOf(more, 'other value')}` : '';
+}
+
+/** What is kept out of the project, as a sentence for each kind. */
+export function projectInWords({ held, withdrawals }: ProjectState): { held: string; withdrawals: string } {
+  const files = held.reduce((sum, each) => sum + each.files, 0);
+  return {
+    held:
+      files > 0
+        ? `${countOf(files, 'file is', 'files are')} held, and so neither stored nor scanned. Scan again if any is accepted.`
+        : 'No file is held.',
+    withdrawals: !withdrawals
+      ? 'Withdrawals are not known. An admin’s scan has them.'
+      : withdrawals.length > 0
+        ? `${countOf(withdrawals.length, 'withdrawal keeps', 'withdrawals keep')} a patient out. Copies that were exported before may still have their data.`
+        : 'No withdrawal applies.',
+  };
+}
+
+function outcomeInWords({ verdict, concerns }: EvidenceReport): { title: string; detail: string } {
   const count = (level: Level): number => concerns.filter((concern) => concern.level === level).length;
   const looks = countOf(count('look'), 'item needs', 'items need');
   if (verdict === 'findings')
@@ -137,7 +185,7 @@ export function verdictInWords({ verdict, concerns }: EvidenceReport): { title: 
   return verdict === 'needs-look'
     ? {
         title: 'Needs a look',
-        detail: `No identifier was found in what was read, but ${looks} a person’s look.`,
+        detail: `No identifier was recognised in what was read, but ${looks} a person’s look.`,
       }
-    : { title: 'Nothing found', detail: 'No identifier was found in what was read.' };
+    : { title: 'Nothing found', detail: 'No identifier was recognised in what was read.' };
 }

@@ -29,12 +29,18 @@ export interface ScanOptions {
   share?: number;
 }
 
+const TOO_MUCH_TEXT =
+  'There is more text than one report lists. All was judged, but not all can be read here. Scan a part at a time.';
+
 export async function scanForEvidence(items: ScanItems, options: ScanOptions): Promise<EvidenceReport> {
   const { against, explain = () => undefined } = options;
   const source = against && new SourceIndex(options.onUnreadSource);
   if (source) {
     const reader = new ItemReader(source, explain);
-    for await (const item of against) await reader.read(item);
+    for await (const item of against) {
+      source.isFromProfile = item.kind === 'file' && Boolean(item.entry?.deid_profile_id);
+      await reader.read(item);
+    }
   }
   const scan = new Scan(options.share ?? 1, source);
   const reader = new ItemReader(scan, explain);
@@ -78,6 +84,17 @@ class Scan implements Listener {
     this.profile = item.profile;
     this.coverage.files++;
     this.coverage.bytes += item.size;
+    const voucher = item.entry?.origin?.vouched_by;
+    if (voucher)
+      this.concerns.add(
+        {
+          level: 'look',
+          kind: 'vouched',
+          where: `On the word of ${voucher}`,
+          reason: 'It was stored, wholly or in part, without being de-identified. Read it.',
+        },
+        item.path,
+      );
     if (item.entry && item.entry.version > 1)
       this.gap(
         'look',
@@ -109,7 +126,7 @@ class Scan implements Listener {
       );
 
     this.census.elements.add(fields);
-    for (const field of fields) this.provenance.observe(field);
+    this.provenance.observe(header);
     this.headers.judge(path, header, record, match);
     this.pixels.judge(path, header, record);
   }
@@ -155,6 +172,15 @@ class Scan implements Listener {
       );
     if (source && !source.isWhole)
       this.gap('finding', 'The source has more values than one scan can hold. Scan it a part at a time.');
+    if (source?.deidentifiedFiles)
+      this.gap(
+        'look',
+        'Files of the source have been de-identified themselves, so their patients’ real identifiers were not searched for.',
+        '',
+        source.deidentifiedFiles,
+      );
+    for (const where of [...this.census.elements.unlistedText, ...this.census.others.unlistedText])
+      this.concerns.add({ level: 'look', kind: 'coverage', where, reason: TOO_MUCH_TEXT }, target, null, 0);
 
     const concerns = this.concerns.list();
     return {
@@ -173,6 +199,7 @@ class Scan implements Listener {
             files: source.files,
             patients: source.patients,
             matched: this.matched,
+            deidentified: source.deidentifiedFiles,
             not_scanned: source.unreadFiles,
           }
         : null,

@@ -61,7 +61,22 @@ export const deidScanReportSchema = z.object({
     ...{ sidecars: count, tables: count, volumes: count, containers: count, not_scanned: count },
     pixels_read: z.boolean(),
   }),
-  against: z.object({ files: count, patients: count, matched: count, not_scanned: count }).nullable(),
+  against: z
+    .object({
+      files: count,
+      patients: count,
+      matched: count,
+      not_scanned: count,
+      deidentified: count.optional().describe('Of its files, those that are de-identified themselves'),
+    })
+    .nullable(),
+  project: z
+    .object({
+      held: z.array(z.object({ import_id: idSchema, files: count })),
+      withdrawals: z.array(z.object({ id: idSchema, created: timeSchema })).nullable(),
+    })
+    .optional()
+    .describe('What is kept out of the project'),
   profiles: z.array(
     z.object({
       known_from: z.enum(['site', 'file', 'nothing']),

@@ -12,7 +12,16 @@ export type ElementFamily =
   'institution' | 'device' | 'uid' | 'date' | 'description' | 'characteristic' | 'identity';
 
 export type Intent =
-  'kept' | 'removed' | 'emptied' | 'replaced' | 'hashed' | 'new UID' | 'shifted' | 'cleaned' | 'pseudonym';
+  | 'kept'
+  | 'removed'
+  | 'removed unless required'
+  | 'emptied'
+  | 'replaced'
+  | 'hashed'
+  | 'new UID'
+  | 'shifted'
+  | 'cleaned'
+  | 'pseudonym';
 
 /** An element is of the first family whose option spares it. */
 const SPARED_BY: [ElementFamily, BasicOption][] = [
@@ -40,13 +49,15 @@ const OF_TREATMENT: Partial<Record<Treatment, Intent>> = {
   remove: 'removed',
   empty: 'emptied',
   dummy: 'replaced',
-  dummyIfRequired: 'replaced',
+  dummyIfRequired: 'removed unless required',
   newUid: 'new UID',
   keep: 'kept',
   clean: 'cleaned',
   shift: 'shifted',
   pseudonym: 'pseudonym',
 };
+
+const TIME_ZONE = 0x00080201;
 
 let variants: { plain: Treatments; spared: [ElementFamily, Treatments][] } | undefined;
 
@@ -108,7 +119,8 @@ export class Intents {
     if (removeUndefined && !isNested && tag >>> 16 !== 2) return 'removed';
     if (!this.treatments) return tag === 0x00020003 ? this.of(0x00080018, vr, false) : 'kept';
     const treatment = this.treatments.of(tag, vr);
-    if (treatment === 'shift' && (vr === 'TM' || settings.dateIncrement === 0)) return 'kept';
+    if (treatment === 'shift' && (vr === 'TM' || tag === TIME_ZONE || settings.dateIncrement === 0))
+      return 'kept';
     if (!treatment) return traitsOf(vr).localized ? 'cleaned' : undefined;
     return OF_TREATMENT[treatment];
   }

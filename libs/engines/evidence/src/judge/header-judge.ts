@@ -33,7 +33,14 @@ interface Coincidences {
 }
 
 const SAME_AS_SOURCE = 'It has the same value as in the source.';
-const CHANGING: (Intent | undefined)[] = ['replaced', 'hashed', 'new UID', 'shifted', 'pseudonym'];
+const CHANGING: (Intent | undefined)[] = [
+  'replaced',
+  'removed unless required',
+  'hashed',
+  'new UID',
+  'shifted',
+  'pseudonym',
+];
 /** They are of one visit, unless the image was derived later. */
 const OF_THE_VISIT = ['StudyDate', 'SeriesDate', 'AcquisitionDate', 'ContentDate'];
 /** The least that a built-in profile shifts by. */
@@ -136,6 +143,7 @@ export class HeaderJudge {
         match ||
         isOurs ||
         intent === 'replaced' ||
+        intent === 'removed unless required' ||
         isStudyCode(value) ||
         where.startsWith('ClinicalTrial')
       ) {

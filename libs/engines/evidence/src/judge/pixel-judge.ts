@@ -23,6 +23,11 @@ const SCREEN = /SCREEN|DOSE_?(INFO|REPORT)|CT_SOM\d PROT|REPORT/;
 
 const HEAD =
   /(?<![a-z])(head|brain|skull|face|facial|orbit|sinus|jaw|tmj|cranial|cerebr|neuro|pituitary|iac|kopf|sch(ä|ae)del|mp.?2?rage|whole.?body)|^(HEADNECK|EYE|EAR|NOSE|MAXILLA|MANDIBLE)/i;
+/** Well away from the face. */
+const ELSEWHERE =
+  /(?<![a-z])(knee|knie|genou|hip|ankle|foot|wrist|hand|elbow|shoulder|femur|tibia|thigh|calf|leg|pelvis|pelvic|prostate|abdomen|abdominal|liver|kidney|renal|pancreas|breast|cardiac|heart|chest|thorax|lung|lumbar|l.?spine)s?(?![a-z])/i;
+/** A scan of the neck or the cervical spine often takes in the face. */
+const NEAR_HEAD = /neck|(?<![a-z])c.?spine|cervical|carotid|vertex/i;
 /** Too coarse, or too few slices, for a surface to be made of them. */
 const COARSE =
   /(?<![a-z])(localizer|scout|survey|diffusion|dwi|dti|bold|fmri|epi|asl|perfusion|field.?map(ping)?|fmap|phasediff|adc)(?![a-z])/i;
@@ -113,17 +118,16 @@ export class PixelJudge {
     if (isEchoPlanar || [...names, ...texts('ImageType')].some((text) => COARSE.test(text))) return;
     const region = dataSet.items('AnatomicRegionSequence')[0]?.text('CodeMeaning');
     const [part = region] = texts('BodyPartExamined');
-    const isHead = [part ?? '', ...names, ...texts('StudyDescription', 'ReceiveCoilName')].some((text) =>
-      HEAD.test(text),
-    );
-    // A scan of the neck or the cervical spine often takes in the face.
-    if (!isHead && part && !/NECK|CSPINE/i.test(part)) return;
+    const described = [...names, ...texts('StudyDescription')];
+    const isHead = [part ?? '', ...described, ...texts('ReceiveCoilName')].some((text) => HEAD.test(text));
+    const isNear = (part ? [part] : described).some((text) => NEAR_HEAD.test(text));
+    if (!isHead && !isNear && (part || described.some((text) => ELSEWHERE.test(text)))) return;
     const isDefaced = codes.has('113102') || dataSet.text('RecognizableVisualFeatures') === 'NO';
     const reason = isDefaced
       ? 'Recorded as defaced, which was not checked.'
-      : isHead || part
+      : isHead || isNear
         ? 'A scan of the head or neck, with no record of defacing.'
-        : 'The body part is not recorded.';
+        : 'The body part is not recorded, and the descriptions do not say.';
     const description = [
       texts('Modality', 'SeriesNumber').join(' series '),
       names.find((name) => !isPlaceholder(name)),

@@ -1,4 +1,6 @@
-import { deidentify, image, scan } from '../spec-support';
+import { SCAN_LIMITS } from '../limits';
+import { scanForEvidence } from '../scan';
+import { deidentify, image, itemsOf, scan } from '../spec-support';
 import { renderPage } from './page';
 
 const version = '1.0.0';
@@ -35,4 +37,35 @@ test('it opens with the verdict, says that pixels were not read, and ends with a
     ...['What was checked', 'Profile', 'What was done to each element', 'Values that remain'],
     ...['Redacted images', 'Head scans', 'Sign-off'],
   ]);
+});
+
+test('all free text is listed in full, and the verdict says that it has to be read', async () => {
+  const texts = Array.from({ length: 150 }, (_, at) => `${'sag '.repeat(at === 0 ? 400 : 1)}slice ${at}`);
+  const files = Object.fromEntries(texts.map((ImageComments, at) => [at, image({ ImageComments })]));
+  const notes = texts.map((text) => `left ${text}`);
+  const page = renderPage(await scan({ ...files, 'a.csv': `id,note\n1,${notes.join('\n1,')}` }), { version });
+  expect([...texts, ...notes].filter((text) => !page.includes(`>${text}</code><small>`))).toEqual([]);
+  expect(page).toContain('still has to read the free text');
+});
+
+test('text that is past the limit needs a look, and numbers do not', async () => {
+  const limit = jest.replaceProperty(SCAN_LIMITS, 'distinctValues', 2);
+  const { concerns } = await scan({ 'a.csv': 'side,size\nleft,1\nright,2\nboth,3\n' });
+  limit.restore();
+  expect(concerns).toMatchObject([{ level: 'look', kind: 'coverage', where: 'column "side"' }]);
+});
+
+test("a project's page has what was vouched for, held and withdrawn", async () => {
+  const entry = { version: 1, tags: [], info: {}, origin: { vouched_by: 'curator' } };
+  const report = await scanForEvidence(itemsOf({ 'labels.csv': 'side,size\nleft,1\n' }, { entry }), {
+    target: 'p',
+  });
+  expect(report.verdict).toBe('needs-look');
+  const project = {
+    held: [{ import_id: 'i1', files: 3 }],
+    withdrawals: [{ id: 'w1', created: '2026-01-02T03:04' }],
+  };
+  const page = renderPage({ ...report, project }, { version });
+  expect(page).toMatch(/On the word of curator<.*labels\.csv/);
+  expect(page).toMatch(/3 files in import i1[^]*1 withdrawal keeps.*2026-01-02: w1/);
 });

@@ -2,10 +2,14 @@
 import { groupBy } from '@larmor/concurrency';
 import { findTag, standardEntry } from '@larmor/dicom';
 import { countOf, formatBytes, formatCount } from '@larmor/text';
+import { isReadable } from '../census';
+import { SCAN_LIMITS } from '../limits';
 import { roleOfElement } from '../read/roles';
 import {
   CONCERN_TITLES,
+  furtherValues,
   LISTED_IN_FULL,
+  projectInWords,
   verdictInWords,
   type CensusEntry,
   type Concern,
@@ -31,7 +35,9 @@ const KNOWN_FROM: Record<ProfileUse['known_from'], string> = {
   nothing: 'These files do not say how, or whether, they were de-identified.',
 };
 /** How many values of an element are shown. Text is what a reviewer must read; a list of UIDs tells nothing. */
-const SHOWN = { text: 100, dates: 12, machine: 6, codes: 2, rows: 200, examples: 3 };
+const SHOWN = { text: Infinity, numbers: 100, dates: 12, machine: 6, codes: 2, rows: 200 };
+
+const TEXT_VR = /^(AE|CS|LO|LT|PN|SH|ST|UC|UR|UT)$/;
 
 export function renderPage(report: EvidenceReport, { version, all = false }: PageOptions): string {
   const { target, created, verdict, concerns } = report;
@@ -60,6 +66,7 @@ ${concerns.length > 0 && markup`<p>This page quotes the scanned data. Keep it as
 </div>
 ${summary(concerns)}
 ${coverage(report)}
+${keptOut(report, most(SHOWN.rows))}
 ${concernSection('finding', 'Findings', concerns, most)}
 ${concernSection('look', 'Needs a look', concerns, most)}
 <h2>Profile</h2>
@@ -72,6 +79,7 @@ ${notRead(report, most(SHOWN.rows))}
 <section class="signature">
 <h2>Sign-off</h2>
 <p>For <span class="target">${target}</span>, as scanned ${when}: ${countOf(report.coverage.files, 'file')}, ${formatBytes(report.coverage.bytes)}. The scan’s verdict was “${title}”. A scan finds what it has rules for, and does not decide whether a law or an agreement is met.</p>
+<p>☐ I have read the text under “Values that remain”</p>
 <p>☐ May be shared &nbsp; ☐ May be shared on the conditions below &nbsp; ☐ May not be shared</p>
 <div class="blanks"><div class="across">Conditions and remarks</div><div>Name</div><div>Role</div><div>Signature</div><div>Date</div></div>
 </section>
@@ -128,6 +136,20 @@ function coverage({ coverage: counts, scanned, against }: EvidenceReport): Html 
 </table>`;
 }
 
+function keptOut({ project }: EvidenceReport, limit: number): Html | false {
+  if (!project) return false;
+  const words = projectInWords(project);
+  const list = (lines: string[]): Html =>
+    markup`${lines.slice(0, limit).map((line) => markup`<span class="path">${line}</span>`)}${leftOut(lines.length - limit)}`;
+  const held = project.held.map(({ import_id, files }) => `${countOf(files, 'file')} in import ${import_id}`);
+  const withdrawals = (project.withdrawals ?? []).map(({ id, created }) => `${created.slice(0, 10)}: ${id}`);
+  return markup`<h2>Kept out of the project</h2>
+<table>
+<tr class="long"><th class="narrow">Held</th><td>${words.held}${held.length > 0 && ' Each import lists its files, whose paths may identify.'}${list(held)}</td></tr>
+<tr class="long"><th>Withdrawn</th><td>${words.withdrawals}${list(withdrawals)}</td></tr>
+</table>`;
+}
+
 function concernSection(
   level: Level,
   title: string,
@@ -135,11 +157,12 @@ function concernSection(
   most: (count: number) => number,
 ): Html | false {
   const ofLevel = concerns.filter((concern) => concern.level === level);
-  const row = ({ kind, where, files, examples }: Concern): Html => {
+  const row = (concern: Concern): Html => {
+    const { kind, where, files, examples } = concern;
     const isList = LISTED_IN_FULL.includes(kind);
-    const shown = examples.slice(0, most(isList ? SHOWN.rows : SHOWN.examples));
+    const shown = examples.slice(0, most(SHOWN.rows));
     const cell = shown.some(({ value }) => value)
-      ? markup`${shown.map(({ value }) => markup`<code class="value">${value}</code> `)}<span class="path">First in ${shortPath(shown[0]!.path)}</span>`
+      ? markup`${shown.map(({ value }) => markup`<code class="value">${value}</code> `)}<span class="soft">${furtherValues(concern, shown.length)}</span><span class="path">First in ${shortPath(shown[0]!.path)}</span>`
       : shown.map(({ path }) => markup`<span class="path">${shortPath(path)}</span>`);
     return markup`<tr${isList && new Html(' class="long"')}><td class="wide">${where || 'Whole files'}</td><td class="number">${files > 0 && countOf(files, 'file')}</td><td>${cell}${isList && leftOut(files - shown.length)}</td></tr>\n`;
   };
@@ -179,7 +202,7 @@ function treatments({ treatments: all, against }: EvidenceReport): Html | false 
     markup`<h2>What was done to each element</h2>
 <p>“Declared” is what the profile above says is done, and a dash means that it does not say. ${
       against
-        ? '“Found” comes from comparing values with the source’s.'
+        ? '“Found” comes from comparing values with the source’s. Text that is “cleaned” is “kept” where nothing had to go.'
         : 'What was really changed can be known only by comparing with the source.'
     } Measurements and other technical elements are left out.</p>
 ${table(markup`<th class="narrow">Found</th><th class="narrow">Declared</th><th>Elements</th>`, rows)}`
@@ -188,8 +211,14 @@ ${table(markup`<th class="narrow">Found</th><th class="narrow">Declared</th><th>
 
 function values({ elements, other_values }: EvidenceReport, most: (count: number) => number): Html {
   const isCode = ({ name, vr }: CensusEntry): boolean => ['UI', 'TM'].includes(vr) || name.endsWith('.uid');
+  const isPrivate = ({ name }: CensusEntry): boolean => /^\(...[13579BDF],/.test(name);
   const groups: [string, number, (entry: CensusEntry) => boolean][] = [
-    ['Private elements', SHOWN.machine, ({ name }) => /^\(...[13579BDF],/.test(name)],
+    [
+      'Private numbers and binary data',
+      SHOWN.machine,
+      (entry) => isPrivate(entry) && !TEXT_VR.test(entry.vr),
+    ],
+    ['Private text', SHOWN.text, isPrivate],
     ['Times of day and UIDs', SHOWN.codes, isCode],
     ['Dates with times', SHOWN.codes, ({ vr }) => vr === 'DT'],
     ['Dates', SHOWN.dates, ({ vr }) => vr === 'DA'],
@@ -210,12 +239,16 @@ ${table(
 )}`;
   // Names that are made of UIDs tell no more than those do.
   const limitOutside = (entry: CensusEntry): number =>
-    isCode(entry) || entry.values.every(({ value }) => /^[\d.]{16}/.test(value)) ? SHOWN.codes : SHOWN.text;
+    entry.values.some(({ value }) => isReadable(value))
+      ? SHOWN.text
+      : isCode(entry) || entry.values.every(({ value }) => /^[\d.]{16}/.test(value))
+        ? SHOWN.codes
+        : SHOWN.numbers;
   const [text, ...rest] = groups
     .toReversed()
     .map(([title, limit]) => section(title, byTitle.get(title) ?? [], () => limit));
   return markup`<h2>Values that remain</h2>
-<p>Every value was judged, including those that are not shown. Read the text: a name that is also an ordinary word can pass any rule.</p>
+<p>Read the text: a name that is also an ordinary word can pass any rule. Every distinct text is listed, up to ${formatCount(SCAN_LIMITS.distinctValues)} under one name, and any that is left out is under “${CONCERN_TITLES.coverage}”. Of dates, UIDs, numbers and binary data, only the commonest are shown. All were judged.</p>
 ${text}${section('Names, labels, sidecars and tables', other_values, limitOutside)}${rest}`;
 }
 

@@ -18,6 +18,7 @@ export interface FileEntry {
   tags: string[];
   info: object;
   deid_profile_id: string | null;
+  origin?: { vouched_by?: string };
 }
 
 const BOOKKEEPING = new Set('id type label parent_id revision created modified gear_info job_id'.split(' '));

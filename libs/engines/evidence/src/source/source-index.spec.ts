@@ -62,7 +62,7 @@ test('the report holds nothing that only the source has', async () => {
   const output = { ...(await deidentify(SOURCE, { extends: 'basic' })), 'notes.txt': '99887766' };
   const report = await scan(output, source);
   expect(concernsOf(report)).toEqual(['source text']);
-  expect(report.against).toEqual({ files: 4, patients: 3, matched: 3, not_scanned: 1 });
+  expect(report.against).toEqual({ files: 4, patients: 3, matched: 3, deidentified: 0, not_scanned: 1 });
   expect(JSON.stringify(report)).not.toMatch(/Vantongeren|48213377|19571123|20210304/i);
 });
 

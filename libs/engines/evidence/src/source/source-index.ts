@@ -47,6 +47,9 @@ export class SourceIndex implements Listener {
   files = 0;
   patients = 0;
   unreadFiles = 0;
+  deidentifiedFiles = 0;
+  /** Whether the site knows that a profile made the item that is being read. */
+  isFromProfile = false;
   /** The elements that have a value in some file. */
   readonly elements = new Map<string, Omit<Field, 'values'>>();
   private readonly table = new HashTable(SCAN_LIMITS.sourceEntries);
@@ -63,6 +66,7 @@ export class SourceIndex implements Listener {
 
   header(_: string, { dataSet, fields, fingerprint }: Header): void {
     this.files++;
+    if (this.isFromProfile || dataSet.text('PatientIdentityRemoved') === 'YES') this.deidentifiedFiles++;
     const [id, name, studyUid] = ['PatientID', 'PatientName', 'StudyInstanceUID'].map((key) =>
       dataSet.text(key),
     );
