@@ -26,7 +26,9 @@ const SURE = pattern(
   `(?<!\\d)${DAY}(?:[-/_\\\\ ]|\\. ?| [-/] )${DAY}(?:[-/_\\\\ ]|\\. ?| [-/] )${YEAR}${END}`,
   `(?<!\\d)${DAY}[-./ ]{1,2}(?:I{1,3}|I?V|VI{1,3}|I?X|XII?)[-./ ]{1,2}${YEAR}${END}`,
   `${START}(?:${MM}[-./]|${MONTH}/)${YEAR}${END}`,
-  `${START}${YEAR}[-/]${MM}${END}`,
+  `${START}${YEAR}[-/.]${MM}${END}`,
+  // With the date of the scan, it could show an age over 89.
+  `(?<=\\b(?:born(?: in)?|dob|yob|geb\\.?)[: ]{1,2})${YEAR}${END}`,
   `(?:\\d{1,4} ?[年년] ?)?\\d\\d? ?[月월] ?(?:\\d\\d? ?[日일号])?`,
 );
 const WITH_MONTH_NAME = pattern(
@@ -47,7 +49,7 @@ const OLD = `(?:0?9\\d|1[01]\\d|(?:ninety|(?:a|one)[- ]hundred(?: and)?)(?:[- ]?
 const AGE = pattern(
   `${START}${OLD}(?:\\.\\d)?[- _]?(?:y[./]?o\\.?[mf]?|y(?:ea)?rs?(?:[- _]?old| of age)?|y|jahre?n?|j(?:ä|ae)hrige?[rn]?|ans|a[ñn]os|anni|jaar|år)(?![a-z])`,
   `${START}${OLD} ?(?:歳|才|岁|세|лет|года?)`,
-  `(?<![a-z])(?:aged?|alter|âge|edad|età|turned|turning)(?: of| is)?[:=_ -]{0,3}${OLD}${END}`,
+  `(?<![a-z])(?:aged?|alter|âge|edad|età|turned|turning|(?:pt|patient|s?he) is|(?:fe)?male|(?:wo)?man)(?: of| is)?[:=_, -]{0,3}${OLD}(?![\\d%]|\\.\\d| ?(?:kg|cm|mm|lb))`,
   `(?:his|her|their) (?:early |mid[- ]|late )?(?:90'?s|nineties)|nonagenarian|centenarian`,
   `${START}${OLD}(?:th|st|nd|rd) birthday`,
 );

@@ -10,6 +10,7 @@ it.each(
   | t1_vibe_dixon_tra_caipi4_bh_W | DWI b50_400_800 | Diffusion 0 500 1000 | 256x256x176 1mm | Abdomen 3.0 Br40 3 | DTIphase_S2MB2
   | MR HEAD | Mr Brain W Wo Contrast | DR CHEST | MS protocol | CT ABD/PELVIS W/O IV CON | L4/5 and L5-S1 | 99mTc MDP | 90Y microspheres
   | Head 3.0 MAR | B90f | white matter lesions | GROUND GLASS OPACITIES | Baker's cyst | Parkinson's disease | circle of Willis | X-RAY CHEST
+  | No Segond fracture | Gleason 3+4 | Osgood-Schlatter disease | Waters view | Look-Locker | tfl_mgh_multiecho | male 95 kg
   | 89 yo, since 2019 | nodule 12.5 x 8.25 mm | TR 10000 ms | Schädel nativ | Kniegelenk rechts | 頭部 単純 | Головной мозг | 1.2.840.10008.1.2.4.50`),
 )('keeps %s', (text) => expect(cleanFreeText(text)).toBe(text));
 
@@ -17,19 +18,19 @@ it.each([
   [
     'name',
     each(
-      `Okonkwo | QUILLFEATHER | nguyen | Dr Hand | DR. WHITE | Mark White | Long, Grace | O'Brien | J. Smith | van der Berg | Nightingale | 山田太郎 | Петров | Müller`,
+      `Okonkwo | QUILLFEATHER | nguyen | Dr Hand | DR. WHITE | Mark White | Long, Grace | O'Brien | J. Smith | van der Berg | Nightingale | bmoore | /home/kjw | 山田太郎 | Петров | Müller`,
     ),
   ],
   [
     'institution',
     each(
-      'Mercy General | Good Samaritan Hospital | University of Reading | Klinikum Nord | St. Luke | Sunny Valley Imaging',
+      'Mercy General | Good Samaritan Hospital | University of Reading | Klinikum Nord | UCSF | Mass General | St. Luke | Sunny Valley Imaging',
     ),
   ],
   [
     'address',
     each(
-      '12 High Street | 4410 N Maple Ct, Little Rock, AR 72201 | Hauptstraße 5 | 3 rue de la Paix | PO Box 12 | SW1A 2AA',
+      '12 High Street | 4410 N Maple Ct, Little Rock, AR 72201 | Hauptstraße 5 | 3 rue de la Paix | PO Box 12 | SW1A 2AA | 42.3601, -71.0589',
     ),
   ],
   [
@@ -38,7 +39,10 @@ it.each([
       '555-867-5309 | (555) 867 5309 x12 | +44 20 7946 0958 | 06.12.34.56.78 | 867-5309 | ５５５－８６７－５３０９',
     ),
   ],
-  ['number', each('MRN 4471 | ZX774411 | 123-45-6789 | X7K9Q2M4 | #4821 | 1.3.12.2.1107.5.2.43.66012')],
+  [
+    'number',
+    each('MRN 4471 | ZX774411 | 123-45-6789 | X7K9Q2M4 | S21-4432 | #4821 | 1.3.12.2.1107.5.2.43.66012'),
+  ],
   [
     'contact',
     each('a.b@example.org | a [at] example.org | www.example.org/x | https://example.org?id=1 | 10.1.2.30'),
@@ -49,7 +53,10 @@ it.each([
       `17.05.23 | 170523 | 2023-05-17 | 5/17/23 | 17May2023 | May 17th, 2023 | 17. März 2023 | 05/2023 | the seventeenth of May | 2023年5月17日 | 05/17 | 17_05_23`,
     ),
   ],
-  ['age', each('93 yo | 101-year-old | aged 95 | 93F | ninety-three years old | 094Y | 92 Jahre | 95歳')],
+  [
+    'age',
+    each('93 yo | 101-year-old | aged 95 | male 91 | 93F | ninety-three years old | 094Y | 92 Jahre | 95歳'),
+  ],
 ])('removes each %s, and keeps the words around it', (_, identifiers) => {
   for (const identifier of identifiers)
     expect([identifier, cleanFreeText(`MR KNEE ${identifier} meniscal tear`).replace(' the', '')]).toEqual([
@@ -72,6 +79,13 @@ it('closes a gap with the separator that stood there', () => {
     'tear, left',
     'tear\r\ncyst',
     'Brain',
+  ]);
+});
+
+it('never takes a negation along with a name', () => {
+  expect(['No Okonkwo fracture', 'NO OKONKWO LESION'].map((text) => cleanFreeText(text))).toEqual([
+    'No fracture',
+    'NO LESION',
   ]);
 });
 

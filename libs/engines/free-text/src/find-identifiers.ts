@@ -30,7 +30,7 @@ export function findIdentifiers(text: string, { isTechnical = false, keptWords }
       )
     : [];
   const rest = blanked(plain, merged(plain, patterns));
-  const names = findProperNames(wordsOf(rest, keptWords), isTechnical);
+  const names = findProperNames(rest, wordsOf(rest, keptWords), isTechnical);
   return merged(plain, [...patterns, ...names.map((finding) => withNumbers(rest, finding))]);
 }
 
@@ -51,9 +51,10 @@ function withNumbers(text: string, finding: Finding): Finding {
   const [ordinal = ''] =
     (kind === 'address' && /\d{1,3}$/.exec(text.slice(Math.max(0, start - 3), start))) || [];
   const [after = ''] = NUMBERS_AFTER.exec(text.slice(end, end + 40)) ?? [];
-  // "Lesion 1" is no house number.
-  const isCounter = kind !== 'address' && /^\d\W+$/.test(before);
-  return { kind, start: start - (isCounter ? 0 : (before || ordinal).length), end: end + after.length };
+  // One digit beside a name is a counter or a grade, as in "lesion 1".
+  const lengthOf = (number: string): number =>
+    kind !== 'address' && /^\D*\d\W*$/.test(number) ? 0 : number.length;
+  return { kind, start: start - lengthOf(before || ordinal), end: end + lengthOf(after) };
 }
 
 /** The words of one name become one finding. Where two overlap, the earlier says what it is. */

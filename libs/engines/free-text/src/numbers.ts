@@ -6,15 +6,19 @@ const EMAIL =
   /(?<![\w.+%'-])[\w.+%'-]{1,64}(?:@| ?[[(]at[\])] ?)[\w-]{1,63}(?:(?:\.| ?[[(]dot[\])] ?)[a-z][\w-]{0,62})+|(?<!\S)[\w.]{1,64} at [\w-]{1,63}(?: dot [a-z]{2,63})+|(?<![\w@])@[a-z]\w{3,}/gi;
 const WEB =
   /(?:\b[a-z]{3,8}:\/\/|(?<![a-z])www\.|\\\\(?=\w))\S+|(?<![a-z\d.-])(?:[a-z\d-]{2,63}\.){1,6}(?:com|org|net|edu|gov|info|health|example|local|io|co|uk|de|fr|nl|ch|au|ca|es|it|eu)(?![a-z\d])(?:\/\S*)?/gi;
+const HOME_FOLDER = /(?:[a-z]:)?[\\/](?:users|home)[\\/][^\s\\/]+/gi;
+const COORDINATES = /(?<![\d.])-?\d{1,2}\.\d{4,8}°? ?[NS]?, ?-?\d{1,3}\.\d{4,8}°? ?[EW]?/g;
+/** Such as a specimen's "S21-4432". */
+const HYPHENATED_CODE = /(?<![\w-])[A-Z]{1,4}-?\d{2,4}(?:-[A-Z]?\d{1,5}){1,2}(?![\w-])/g;
 const IP_ADDRESS = /(?<![\d.])(?:[1-9]\d\d?)(?:\.\d{1,3}){3}(?!\.?\d)(?::\d+)?/g;
 const UID = /(?<![\d.])[012](?:\.\d+){5,}/g;
 const PHONE =
   /(?<![\d.])(?:\+\d{1,3}[-. ]?)?(?:\(\d{2,5}\) ?\d{3,4}[-. ]?\d\d[-. ]?\d\d?|\d{3}([-.])\d{3}\1\d{4})(?!\d)|(?<!\w)\+\d(?:[-. ()/]{0,2}\d){8,14}/g;
 const EXTENSION = /(?<=\d{3} ?)(?:x|ext\.? ?)\d{2,6}(?![\dx])/gi;
 const CUED =
-  /(?<![a-z])(?:mrn|hosp(?:ital)?(?= n)|mr ?#|ssn|nhs|chi|acc(?:ession|t|ount)?|record|rec|chart|case|id|pid|uid|policy|member|insurance|medicare|medicaid|licen[cs]e|passport|serial|s\/n|npi|call|tel|telephone|phone|cell|mobile|fax|pager|bleep|extn?\.|ext(?= \d{3})|extension|room|rm(?= \d{3})|ward|apt|apartment|suite|flat|p\.? ?o\.? box|box|zip|postcode|order|encounter|nr|no\.)(?: ?(?:number|num|no|nr|id))?[:#.=_ -]{0,4}(?=[a-z-]{0,6}\d)[a-z\d]+(?:[-/.][a-z]{0,3}\d[a-z\d]*| \d{2,}(?![\d.]*[a-z]))*/gi;
+  /(?<![a-z])(?:mrn|hosp(?:ital)?(?= n)|mr ?#|ssn|nhs|chi|acc(?:ession|t|ount)?|record|rec|chart|case|id|pid|uid|policy|member|insurance|medicare|medicaid|licen[cs]e|passport|serial|s\/n|npi|call|tel|telephone|phone|cell|mobile|fax|pager|bleep|extn?\.|ext(?= \d{3})|extension|room|rm(?= \d{3})|ward|apt|apartment|suite|flat|p\.? ?o\.? box|box|zip|postcode|order|claim|specimen|encounter|nr|no\.)(?: ?(?:number|num|no|nr|id))?[:#.=_ -]{0,4}(?=[a-z-]{0,6}\d)[a-z\d]+(?:[-/.][a-z]{0,3}\d[a-z\d]*| \d{2,}(?![\d.]*[a-z]))*/gi;
 const POSTCODE =
-  /(?<!\w)(?:[A-Z]{1,2}\d[A-Z\d]? \d[A-Z]{2}|[A-Z]\d[A-Z] \d[A-Z]\d|[A-Z]{2},? \d{5}(?:-\d{4})?)(?!\w)/g;
+  /(?<!\w)(?:[A-Z]{1,2}\d[A-Z\d]? \d[A-Z]{2}|[A-Z]\d[A-Z] \d[A-Z]\d|(?<=plate )[A-Z\d]{2,4} ?[A-Z\d]{3,4}|[A-Z]{2},? \d{5}(?:-\d{4})?)(?!\w)/g;
 const DIGIT_GROUPS = /(?<![\d.]|[A-Za-z](?=\d\d?[_ ]))\(?\d+(?:(?:[-./_ ]|\) ?| \(| [-/] )\d+)+/g;
 const DIGITS = /\d{4,}/g;
 const LETTERS_AND_DIGITS = /(?<![a-z\d])[a-z\d]{6,}/gi;
@@ -58,6 +62,14 @@ export function findNumbers(text: string, isTechnical: boolean): Finding[] {
     ...found,
     ...matchesOf(text, EXTENSION, 'phone', (match) =>
       /\d[-. )]{1,2}\d{3}[-. ]\d{4} ?$/.test(textBefore(match)),
+    ),
+    ...matchesOf(text, HOME_FOLDER, 'name'),
+    ...matchesOf(text, COORDINATES, 'address'),
+    ...matchesOf(
+      text,
+      HYPHENATED_CODE,
+      'number',
+      (match) => digitsIn(match[0]) >= 6 && !match[0].match(/\d+/g)!.every(isRound),
     ),
     ...matchesOf(text, IP_ADDRESS, 'url', ({ 0: address }) => /\d{3}|^10\./.test(address)),
     ...matchesOf(

@@ -5,6 +5,7 @@ import {
   hasMedicalEnding,
   isCompound,
   isDerivedTerm,
+  isListedName,
   isMistypedTerm,
   isShortenedTerm,
   isTechnicalTerm,
@@ -156,6 +157,8 @@ function standingOf(word: Word, isProse: boolean): Standing {
   if (english && (key.length > 7 || (form === 'lower' && isProse))) return 'word';
   if (!/^[a-z]+$/.test(key)) return /^[α-ωº]$/.test(key) ? 'term' : 'unknown';
   if (key.length <= 2 || !/[aeiouy]/.test(key)) return 'abbreviation';
+  // A user's name, such as "bmoore".
+  if (key.length > 4 && isListedName(key.slice(1), 'common') && !isTechnicalTerm(key.slice(1))) return 'name';
   if (isDerivedTerm(key))
     return english || /(?:[ai]l|ar|ic|ous|ary|ed|ing|ion|ive|ly)$/.test(key) ? 'term' : 'guess';
   if (isShortenedTerm(key) || isMistypedTerm(key) || isRunTogether(word)) return 'guess';

@@ -59,6 +59,9 @@ function isCued(word: Word, before?: Word, after?: Word): boolean {
   if (!ROLES.has(cue) && !RELATIVES.has(cue) && !hasDegree) return false;
   if (!isOrdinary(word))
     return word.isCommonName && word.form === 'capitalised' && !ANATOMY_NAMES.has(word.key);
+  // Initials.
+  if (word.standing === 'abbreviation' && /^(?:by|per)$/.test(cue) && word.key.length > 1 && !word.isNumbered)
+    return true;
   if (word.standing === 'abbreviation')
     return word.key.length > 2 && (word.isName || word.form === 'capitalised');
   return word.standing !== 'word' || word.isCommonName || (word.isName && word.form !== 'lower');

@@ -40,8 +40,28 @@ function couldBeProper(word: Word): boolean {
   );
 }
 
+function isAbbreviated({ key, form, standing, gap, isNumbered }: Word): boolean {
+  if (form !== 'upper' || isNumbered || gap === '_') return false;
+  return (
+    cues.INSTITUTION_ABBREVIATIONS.has(key) ||
+    (standing === 'abbreviation' && cues.INSTITUTION_ABBREVIATION.test(key))
+  );
+}
+
+/** Names that have no word of their own, such as "Children's National". */
+function isKnownPair(first: Word | undefined, second: Word): boolean {
+  if (!first || second.gap !== ' ') return false;
+  if (first.key === 'mass' && second.key === 'general') return true;
+  return (
+    [first, second].every((word) => word.form === 'capitalised' && isGeneric(word)) &&
+    /^(?:national|royal|general|county)$/.test(second.key)
+  );
+}
+
 export function markInstitution(words: Word[], at: number, isTechnical: boolean): void {
   const head = words[at]!;
+  if (!isTechnical && isAbbreviated(head)) head.found = 'institution';
+  if (!isTechnical && isKnownPair(words[at - 1], head)) mark([words[at - 1]!, head], 'institution');
   const isSure = cues.INSTITUTIONS.has(head.key);
   if (!isSure && (isTechnical || !cues.INSTITUTION_WORDS.has(head.key))) return;
   const belongs = (word: Word): boolean =>
@@ -96,9 +116,14 @@ export function markAddress(words: Word[], at: number): void {
     (cues.ADDRESS_LABELS.has(before) && /[:\d]/.test(word.gap));
   const hasNumber = HOUSE_NUMBER.test(word.gap);
   if (isAnnounced) {
-    const belongs = (part: Word): boolean => part.key.length < 4 || isOrdinary(part) || hasNumber;
+    const belongs = (part: Word): boolean =>
+      (part.key.length < 4 && part.standing !== 'term') ||
+      cues.PARTICLES.has(part.key) ||
+      isOrdinary(part) ||
+      hasNumber;
     const name = [word, ...runFrom(words, at, 1, belongs)];
-    if (hasNumber || name.some(({ found }) => found) || isOrdinary(word)) mark(name, 'address');
+    if (hasNumber || name.some(({ found }) => found) || isOrdinary(word) || word.form === 'capitalised')
+      mark(name, 'address');
   } else if (hasNumber && (isOrdinary(word) || word.key === 'the')) {
     const name = [word, ...runFrom(words, at, 1, (part) => isOrdinary(part) && couldBeProper(part))];
     if (

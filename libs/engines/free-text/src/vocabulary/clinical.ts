@@ -5,7 +5,7 @@ const ANATOMY = `head brain skull face orbit orbits sinus sinuses sella pit pitu
   coeruleus callosum ventricle csf gm matter cord neck carotid carotids cow thyroid parotid larynx jaw chin mandible maxilla tooth
   teeth tongue lip lips eye ear nose spine cspine tspine lspine cerv cervical thoracic thor lumbar lumb sacrum sacral disc disk
   chest thorax thx lung lungs pulm lobe rul rml rll lul lll hilum hilar apex base mediastinum pleura rib ribs heart cardiac cardio
-  coronary aorta aortic arch valve lv rv la ra lad lcx rca ica mca aca ivc svc breast breasts axilla nipple abd abdo abdomen
+  coronary aorta aortic arch valve lv rv la ra lica rica lcca rcca lva rva plax psax lad lcx rca ica mca aca ivc svc breast breasts axilla nipple abd abdo abdomen
   abdominal belly pel pelv pelvis liver hep spleen panc pancreas kidney kidneys renal adrenal adrenals gb gallbladder bile duct
   stomach bowel colon rectum rectal anal bladder prostate prost uterus cervix ovary testis penile bulb seminal ruq luq rlq llq
   body torso trunk limb extremity extrem arm arms shoulder elbow forearm wrist hand hands thumb hip hips groin thigh thighs femur
@@ -23,7 +23,9 @@ const FINDINGS = `normal abnormal negative neg positive pos stable mild moderate
 /** Safe by themselves. Other eponyms are safe only before a word such as "disease". */
 const EPONYMS = `alzheimer alzheimers parkinson parkinsons crohn crohns hodgkin hodgkins chiari achilles valsalva hounsfield agatston
   fourier gaussian bankart broca wernicke ewing wilms kaposi sjogren cushing meniere schmorl modic tarlov lisfranc colles
-  fallopian eustachian whipple bosniak`;
+  fallopian eustachian whipple bosniak segond hoffa stener schlatter grashey judet fazekas kellgren maisonneuve galeazzi
+  monteggia lefort tillaux schatzker scheuermann perthes kienbock dupuytren pancoast klatskin zenker meckel rathke moyamoya sylvian
+  pfirrmann deauville scheltens stenvers`;
 
 const UNLISTED_ANATOMY = `supraspinatus infraspinatus subscapularis glenoid labral acromial gluteus psoas iliopsoas piriformis sartorius gracilis
   soleus vastus rectus erector spinae autochthon precuneus cuneus cingulum fornix uncinate accumbens entorhinal fusiform lingual
@@ -43,21 +45,18 @@ export const PHRASES: Record<string, string> = {
   young: 'adult adults onset',
   ray: 'chest',
   hill: 'sachs',
-  baker: 'cyst',
-  barrett: 'esophagus oesophagus',
-  bell: 'palsy',
-  foley: 'catheter',
-  gleason: 'score grade',
-  graves: 'disease',
-  morton: 'neuroma',
-  wilson: 'disease',
+  look: 'locker',
   ground: 'glass',
 };
+
+/** Surnames that are safe before one of the next list's words, a grade, or each other. */
+export const NAMES_OF_THINGS = `baker barrett barton bell bennett budd caldwell cobb dandy dunn foley gleason graves jefferson jones lawrence
+  merchant morton osgood paget rosenberg salter simpson stanford towne waters weber wilson`;
 
 /** After an eponym. */
 export const NAMED_THINGS = `disease syndrome cyst fracture lesion sign palsy tumor tumour sarcoma lymphoma neuroma ulcer hernia
   diverticulum esophagus oesophagus thyroiditis malformation deformity contracture aneurysm node nodes gland duct pouch canal
-  angle area score scale grade classification criteria type view method procedure repair catheter maneuver manoeuvre test`;
+  angle area projection score scale grade classification criteria type view method procedure repair catheter maneuver manoeuvre test`;
 
 /** A long word with such an ending is a term of medicine or chemistry, unless it is on the list of names. */
 export const MEDICAL_ENDING =

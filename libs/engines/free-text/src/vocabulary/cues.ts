@@ -12,6 +12,11 @@ export const FUNCTION_WORDS =
   than that the their them then there these they this those through to today too under until up very via vs was we were what when
   where which while who with within without would yes yet you`);
 
+/** Without one of these, a finding would read as its opposite. */
+export const NEGATIONS = setOf(
+  'no not non nor without neg negative kein keine keinen nicht ohne pas sans sin sem senza geen zonder bez',
+);
+
 /** What follows is a name. */
 export const TITLES =
   setOf(`mrs miss mx mister madam sir dame prof professor doctor drs dott dottor dra herr frau mme mlle monsieur madame
@@ -55,6 +60,12 @@ export const INSTITUTION_WORDS =
 export const INSTITUTION_PARTS =
   setOf(`district national children women womens veterans teaching home care group practice trust
   network system services cancer heart eye spine orthopedic orthopaedic oncology family urgent`);
+
+/** In capitals, these are institutions that often stand alone. So is an unknown abbreviation that ends as a hospital's does. */
+export const INSTITUTION_ABBREVIATIONS = setOf(
+  'mgh bwh bidmc mskcc upmc jhu nyu ucl kcl uhn ohsu nih chuv aphp',
+);
+export const INSTITUTION_ABBREVIATION = /^(?:u[cm][a-z]{1,2}|[a-z]{1,3}(?:mc|gh|uh|hsc))$/;
 
 export const STREETS = setOf(
   `street road avenue ave lane boulevard blvd terrace crescent highway hwy parkway pkwy alley plaza gardens mews`,

@@ -6,7 +6,7 @@ const GERMAN = `kopf schadel schaedel hirn gehirn hals wirbel saule saeule hws b
   druse rechts links re li beidseits bds seitlich nativ kontrast mittel arteriell venos venoes spat spaet fruh frueh ubersicht
   uebersicht aufnahme untersuchung verlauf kontrolle befund verdacht fraktur riss schmerz schmerzen blutung infarkt metastasen
   karzinom prostata pankreas mrt rontgen roentgen ebenen liegend stehend dosis bericht protokoll patienten messung ruhe
-  koronar transversal schicht konverter und mit ohne nach vor bei auf im zur kein keine`;
+  koronar transversal schicht konverter und mit ohne nach vor bei auf im zur kein keine keinen nicht nachweis eine einer eines`;
 
 const FRENCH = `tete crane cerveau cerebrale encephale cou rachis cervicale dorsale lombaire poumon poumons coeur foie rein reins bassin
   pelvien pelvienne abdominale thoracique thoraco sein seins epaule coude poignet main hanche cuisse genou jambe cheville pied os
@@ -24,12 +24,15 @@ const ITALIAN = `testa collo colonna rachide lombare torace polmone cuore addome
   completo superiore inferiore esame dolore frattura`;
 
 const DUTCH_AND_NORDIC = `hoofd hersenen schedel nek wervelkolom cwk twk lwk borst longen buik lever nieren bekken schouder elleboog pols heup
-  enkel voet perfusie diffusie dynamisch zonder onderzoek hjarna hjerne huvud hode rygg buk backen hoger vanster hoyre venstre utan uten`;
+  enkel voet blanco geen fractuur perfusie diffusie dynamisch zonder onderzoek hjarna hjerne huvud hode rygg buk backen hoger vanster hoyre venstre utan uten`;
 
-const POLISH = `glowa szyja kregoslup klatka klatki piersiowa piersiowej jamy brzusznej miednicy tk pluca srodpiersie jama brzuszna brzuch miednica kosci kolano faza tetnicza zylna
+const TURKISH = 'beyin boyun toraks batin diz omuz kalca servikal lomber kontrastli';
+
+const POLISH = `glowa glowy szyja kregoslup klatka klatki piersiowa piersiowej jamy brzusznej miednicy tk pluca srodpiersie jama brzuszna brzuch miednica kosci kolano faza tetnicza zylna
   opozniona opoznione pozna pozne miekkie przed kontrastem bez`;
 
 export const OTHER_LANGUAGES = [
+  TURKISH,
   POLISH,
   GERMAN,
   FRENCH,
