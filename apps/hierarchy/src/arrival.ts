@@ -41,8 +41,7 @@ export interface Placed {
 }
 
 const CONFLICTS = {
-  'instance-conflict':
-    'An instance with this SOPInstanceUID but other content is already there. Another profile or release may have cleaned it.',
+  'instance-conflict': 'An instance with this SOPInstanceUID but other content is already there.',
   'name-conflict': 'A file with this name but other content is already there.',
   'subject-conflict': 'Its study or series is already there under another subject.',
 };

@@ -68,7 +68,9 @@ export async function testImport(typed: string, flags: ImportFlags): Promise<voi
   }
   if (verdict.status === 'failed') process.exitCode = EXIT_FAILED;
   if (!trial.profile && verdict.status === 'done')
-    note("A project's own profile, if it has one, may change these labels.");
+    note(
+      'A project\'s own profile, if it has one, may change these labels or hold the file. "import run --dry-run" applies it.',
+    );
   printResult({ ...verdict, readings: describeReadings(trial.rules.filters) }, describe);
 }
 

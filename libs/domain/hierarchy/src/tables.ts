@@ -106,6 +106,8 @@ export interface FileVersionTable {
   deidProfileId: string | null;
   /** The header that it arrived with. */
   headerId: string | null;
+  /** Whether it may go once its series has outgrown it. Not so one that 0.1.0 stored. */
+  isDroppable: Generated<boolean>;
   createdAt: Generated<Date>;
 }
 export type FileVersionRow = Selectable<FileVersionTable>;

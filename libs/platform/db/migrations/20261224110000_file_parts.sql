@@ -24,3 +24,7 @@ CREATE TABLE outgrown_version (
   PRIMARY KEY ("fileId", version),
   FOREIGN KEY ("fileId", version) REFERENCES file_version ON DELETE CASCADE
 );
+
+-- What is already stored was promised to stay.
+ALTER TABLE file_version ADD COLUMN "isDroppable" boolean NOT NULL DEFAULT false;
+ALTER TABLE file_version ALTER "isDroppable" SET DEFAULT true;

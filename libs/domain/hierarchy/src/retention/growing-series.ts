@@ -24,11 +24,20 @@ export async function markOutgrown(
   files: Pick<FileRow, 'id' | 'projectId' | 'version'>[],
 ): Promise<void> {
   const keptUntil = new Date(Date.now() + GRACE_MS);
-  await insertRows(
-    tx,
-    'outgrown_version',
-    files.map(({ id, version }) => ({ fileId: id, version, keptUntil })),
-  );
+  if (files.length === 0) return;
+  const versions = files.map(({ id, version }) => ({ fileId: id, version }));
+  await tx
+    .insertInto('outgrown_version')
+    .columns(['fileId', 'version', 'keptUntil'])
+    .expression(
+      tx
+        .selectFrom('file_version')
+        .select(['fileId', 'version', sql<Date>`${keptUntil}::timestamptz`.as('keptUntil')])
+        .where('fileId', '=', anyOf(files.map(({ id }) => id)))
+        .where(isOneOf(versions))
+        .where('isDroppable', '=', true),
+    )
+    .execute();
   const events = files.map(({ projectId, id }) => ({ project_id: projectId, file_id: id }));
   await publish(tx, 'file.outgrown', events, keptUntil);
 }

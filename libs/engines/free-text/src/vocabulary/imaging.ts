@@ -36,7 +36,7 @@ const MR = `dasl epfid epir epse feepi mrad stejskal trafo vepcasl
   mpress quant silenz seste neuromelanin temp supp thru dyna dix advdiff endocoil trufisp hres grad param algo combo bloch
   siegert mono qual reco del perp bliss dibh vis ret retmap wedge cw ccw deriv interp coef magn true box peak read best
   hetero myel myelo afov trunc virt gate psat nema ipsi vent ramp flood hann vane renals tran addl immed venogram
-  offline conv asym meno surg hyst tser efov lsult lsplus aqul colo epfid epse feepi seepi mrad trafo samples tera unkn realtime constrast venouse pron dors opti ufast fseir posdisp propellor fatsup spgr spin shot ss dual tri bi sen opt exc nom avg var acc hyper hypo micro mini semi quad`;
+  offline conv asym meno surg hyst tser efov lsult lsplus aqul colo epfid epse feepi seepi mrad trafo samples tera unkn realtime constrast venouse pron dors opti ufast fseir name first posdisp propellor fatsup spgr spin shot ss dual tri bi sen opt exc nom avg var acc hyper hypo micro mini semi quad`;
 
 const OTHER_MODALITIES = `ct cta ctv ctp ctu ctc ctpa ctac ccta cect ncct nect hrct ldct dect cbct mdct cap kub kernel std stnd stand standard
   soft st sharp smooth detail edge bone boneplus lung asir asirv safire admire idose imr aidr aice veo dlir imar mar omar semar
