@@ -30,7 +30,7 @@ export function toParent({ id, level: type, label }: ContainerRow): FoundFile['p
   return { id, type, label };
 }
 
-export function toFileVersion(row: Omit<FileVersionRow, 'fileId' | 'headerId'>): FileVersion {
+export function toFileVersion(row: Omit<FileVersionRow, 'fileId' | 'headerId' | 'isDroppable'>): FileVersion {
   return {
     version: row.version,
     size: row.size,
