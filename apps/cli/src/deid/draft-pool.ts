@@ -40,6 +40,8 @@ export class DraftPool {
         workerData: setup,
         minThreads: threads,
         maxThreads: threads,
+        // Nearly all that a thread allocates dies with its file, so it is collected less often.
+        resourceLimits: { maxYoungGenerationSizeMb: 96 },
       });
     }
   }

@@ -1,21 +1,27 @@
 // Action C of PS3.15 E.1.1, for text: the meaning stays and the identifiers go.
-import { isPlainAscii, padded, unpadded, type DataElement, type DataSet } from '@larmor/dicom';
+import { isPlainAscii, padded, type DataElement, type DataSet } from '@larmor/dicom';
 import type { Identifiers } from '../dicom/identifiers';
-import { kindOfText } from '../dicom/text-kinds';
+import { hasOneKind, kindOfText, type TextKind } from '../dicom/text-kinds';
 import { writeDummy } from './dummies';
 
 export function cleanText(
   owner: DataSet,
   element: DataElement,
   identifiers: Identifiers,
-  kind = kindOfText(owner, element),
+  givenKind?: TextKind,
 ): void {
   // Most text is that of the file before.
-  const raw = element.latin1 ?? '';
-  if (isPlainAscii(raw) && identifiers.isKnownClean(unpadded(raw), kind)) return;
+  const [raw, { lastClean }] = [element.latin1 ?? '', identifiers];
+  if (lastClean.get(element.tag) === raw) return;
+  const kind = givenKind ?? kindOfText(owner, element);
   const before = owner.values(element);
   const after = before.map((value) => identifiers.clean(value, kind));
-  if (after.every((value, index) => value === before[index])) return;
+  if (after.every((value, index) => value === before[index])) {
+    // Otherwise the same bytes could be read more strictly elsewhere.
+    if (isPlainAscii(raw) && !givenKind && (kind === 'typed' || hasOneKind(element.tag)))
+      lastClean.set(element.tag, raw);
+    return;
+  }
   // The element may be one that must have a value.
   if (after.join('') === '') return writeDummy(owner, element);
 

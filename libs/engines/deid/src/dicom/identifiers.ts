@@ -15,6 +15,7 @@ const TEXT_VALUE = 0x0040a160;
 const NAME_TAGS = [PATIENT_NAME, 0x00101001, 0x00101005];
 const OTHER_IDS = 0x00101000;
 const PATIENT_TAGS = [PATIENT_NAME, PATIENT_ID, BIRTH_DATE, OTHER_IDS, ...NAME_TAGS.slice(1)];
+const TOP_LEVEL_TAGS = [...PATIENT_TAGS, ACCESSION_NUMBER];
 const ID_KEYWORDS = `PatientID OtherPatientIDs AccessionNumber AdmissionID MedicalRecordLocator ServiceEpisodeID
   PatientTelephoneNumbers PatientAddress ClinicalTrialSubjectID PlacerOrderNumberImagingServiceRequest
   FillerOrderNumberImagingServiceRequest SpecimenIdentifier ContainerIdentifier`;
@@ -22,24 +23,33 @@ const ID_KEYWORDS = `PatientID OtherPatientIDs AccessionNumber AdmissionID Medic
 let idTags: Set<number> | undefined;
 
 export class Identifiers {
+  /** The same for files with the same identifiers at the top level. */
+  readonly key: string = '';
   private readonly original = new Map<number, string>();
   private readonly cleaner?: TextCleaner;
 
   /** Only a profile that cleans text has `words`. One that keeps descriptions needs what is at every depth. */
   constructor(dataSet: DataSet, words?: WordLists, isDeep = false) {
-    for (const tag of [...PATIENT_TAGS, ACCESSION_NUMBER]) {
+    for (const tag of TOP_LEVEL_TAGS) {
       const text = dataSet.text(tag);
       if (text) this.original.set(tag, text);
+      this.key += `${text?.length ?? 0} ${text ?? ''}`;
     }
     if (!words) return;
+    if (isDeep) {
+      const own = withNested(this.topLevel(), dataSet);
+      this.cleaner = TextCleaner.of(JSON.stringify(own), () => own, words);
+    } else this.cleaner = TextCleaner.of(this.key, () => this.topLevel(), words);
+  }
+
+  private topLevel(): OwnValues {
     const valuesOf = (...tags: number[]): string[] => tags.flatMap((tag) => this.get(tag)?.split('\\') ?? []);
-    const own: OwnValues = {
+    return {
       patientNames: valuesOf(...NAME_TAGS),
       otherNames: [],
       ids: valuesOf(PATIENT_ID, OTHER_IDS, ACCESSION_NUMBER),
       dates: valuesOf(BIRTH_DATE),
     };
-    this.cleaner = TextCleaner.of(isDeep ? withNested(own, dataSet) : own, words);
   }
 
   get(tag: number): string | undefined {
@@ -62,9 +72,9 @@ export class Identifiers {
     return this.cleaner!.clean(text, kind);
   }
 
-  /** Whether `clean` has seen this text before, and left it as it was. */
-  isKnownClean(text: string, kind: TextKind): boolean {
-    return this.cleaner!.isKnownClean(text, kind);
+  /** By tag, the bytes that were last found clean with these identifiers. */
+  get lastClean(): Map<number, string> {
+    return this.cleaner!.lastClean;
   }
 }
 

@@ -53,7 +53,7 @@ export function checkResidue(
   policy: 'warn' | 'hold' | 'released',
   { identifiers, warnings, settled, exceptions }: FileContext,
 ): void {
-  const key = [policy, ...SOUGHT.map(([tag]) => identifiers.get(tag))].join('\0');
+  const key = policy + identifiers.key;
   if (last?.key !== key) {
     const terms = SOUGHT.map(([tag, , spellings]) =>
       spellings(identifiers.get(tag) ?? '', policy === 'warn'),
@@ -79,7 +79,7 @@ export function checkResidue(
     if (where === 'inText' && kindOfText(owner, element) !== 'typed') where = 'inTechnicalText';
 
     for (const [tag, label, search] of each) {
-      if (spansOf(text, search[where]).length === 0) continue;
+      if (!occursIn(text, search[where])) continue;
       const finding = `The original ${label} still occurs in ${describeTag(element.tag)}.`;
       const isKeptOnPurpose = dataSet.text(tag) === identifiers.get(tag);
       if (policy === 'hold' && !isKeptOnPurpose && !isChosen(element))
@@ -90,6 +90,16 @@ export function checkResidue(
     }
   };
   for (const part of [meta, dataSet]) eachElement(part, inspect);
+}
+
+const lastSearches = new WeakMap<RegExp, { text: string; occurs: boolean }>();
+
+/** The slices of a series repeat a match, whether or not it counts. */
+function occursIn(text: string, search: RegExp | undefined): boolean {
+  if (!search) return false;
+  if (lastSearches.get(search)?.text !== text)
+    lastSearches.set(search, { text, occurs: spansOf(text, search).length > 0 });
+  return lastSearches.get(search)!.occurs;
 }
 
 /** A new UID, a shifted date or a listed name matches only by chance. */
@@ -105,7 +115,9 @@ function isChosen({ tag, vr, replacement }: DataElement): boolean {
 }
 
 function searchOf(terms: string[]): Search {
-  const long = terms.filter((term) => term.length >= SHORTEST_IN_DATA && isDistinctive(term) && !/^\d.* /.test(term));
+  const long = terms.filter(
+    (term) => term.length >= SHORTEST_IN_DATA && isDistinctive(term) && !/^\d.* /.test(term),
+  );
   return {
     inText: searchFor(terms),
     inTechnicalText: searchFor(terms.filter(isDistinctive)),

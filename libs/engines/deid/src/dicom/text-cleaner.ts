@@ -31,6 +31,7 @@ const MAX_ROUNDS = 4;
 const cleaners = new WeakMap<WordLists, Map<string, TextCleaner>>();
 
 export class TextCleaner {
+  readonly lastClean = new Map<number, string>();
   private readonly inTyped?: RegExp;
   private readonly inOther?: RegExp;
   private readonly results: Record<TextKind, Map<string, string>> = {
@@ -40,12 +41,11 @@ export class TextCleaner {
   };
 
   /** The files of a series have the same identifiers and nearly the same text, so they share one. */
-  static of(own: OwnValues, words: WordLists): TextCleaner {
+  static of(key: string, gather: () => OwnValues, words: WordLists): TextCleaner {
     const known = cleaners.get(words) ?? cleaners.set(words, new Map()).get(words)!;
-    const key = JSON.stringify(own);
     if (!known.has(key)) {
       if (known.size >= REMEMBERED_CLEANERS) known.clear();
-      known.set(key, new TextCleaner(own, words));
+      known.set(key, new TextCleaner(gather(), words));
     }
     return known.get(key)!;
   }
@@ -63,10 +63,6 @@ export class TextCleaner {
     const own = [...new Set(terms)].slice(0, MAX_TERMS);
     this.inTyped = searchFor([...words.removed, ...own, ...patientNames.flatMap(initialsOf)]);
     this.inOther = searchFor([...words.removed, ...own.filter(isDistinctive)]);
-  }
-
-  isKnownClean(text: string, kind: TextKind): boolean {
-    return this.results[kind].get(text) === text;
   }
 
   clean(text: string, kind: TextKind): string {

@@ -48,3 +48,8 @@ export function kindOfText(
   ]);
   return kinds.get(tag) ?? 'typed';
 }
+
+/** Whether the tag alone decides the kind. */
+export function hasOneKind(tag: number): boolean {
+  return tag !== CODE_MEANING && !isPrivate(tag);
+}
