@@ -8,6 +8,7 @@ import { chmodSync, cpSync, existsSync, readdirSync, readFileSync, rmSync, write
 import { createRequire } from 'node:module';
 import { basename, dirname, join, relative, resolve, sep } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
+import { compileWorkers } from './compiled-workers.mjs';
 import { latePackages } from './late-packages.mjs';
 import { namedExports } from './named-exports.mjs';
 
@@ -148,6 +149,7 @@ export async function build(outdir = 'dist') {
     plugins: [latePackages, namedExports, swc],
   });
   for (const name of Object.keys(entryPoints())) escapeBeyondAscii(join(outdir, `${name}.js`));
+  compileWorkers(outdir);
   chmodSync(join(outdir, 'larmor.js'), 0o755);
   saveCodeCache(outdir);
   await buildCached('console', ['apps/console', ...SDK_SOURCES], buildConsole, outdir);

@@ -14,6 +14,7 @@ const BUILD_SETTINGS = [
   'tsconfig.base.json',
   '.swcrc',
   'tools/build.mjs',
+  'tools/compiled-workers.mjs',
   'tools/late-packages.mjs',
   'tools/named-exports.mjs',
 ];
