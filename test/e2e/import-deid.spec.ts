@@ -60,7 +60,14 @@ describe("the project's profile", () => {
       );
       const run = await project.seed({
         good: instance({}),
-        nul: instance({ patient: 2, ...withNul, '00091001': { vr: 'LO', value: 'x' } }),
+        nul: instance({
+          patient: 2,
+          ...withNul,
+          PatientID: 'P2\0X',
+          PatientName: 'N\0Y',
+          AccessionNumber: 'A\0Z',
+          '00091001': { vr: 'LO', value: 'x' },
+        }),
         'extra.dcm.gz': gzipSync(Buffer.concat([instance({ patient: 3 }), Buffer.from('\nTAILMARKER')])),
       });
       expect(run.counts).toMatchObject({ total: 4, done: 3, skipped: 1 });

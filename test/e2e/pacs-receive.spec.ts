@@ -152,7 +152,8 @@ it('holds what it cannot route, in the same words for a forbidden project and a 
 it('keeps what its import could not store, so that it can be assigned again or taken out', async () => {
   const project = await site.newProject();
   const scanner = await newScanner(site, routeTo(project));
-  const cutShort = instance({ study: 2 }).subarray(0, -10);
+  const whole = instance({ study: 2 });
+  const cutShort = Object.assign(whole.subarray(0, -10), { whole });
 
   await scanner.send([instance({ PatientID: undefined })]);
   const [unlabelled] = await heldBy(scanner);

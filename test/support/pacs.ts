@@ -43,9 +43,14 @@ export async function newScanner(site, settings = {}) {
   };
 }
 
-/** Over one association. Rejects unless each is acknowledged. */
+/** Over one association. Rejects unless each is acknowledged. A damaged file has the `whole` one, to describe it. */
 export async function sendFiles(peer, files, onAcknowledged = () => undefined) {
-  const instances = await Promise.all(files.map((file) => describeOutgoing(bufferSource(file))));
+  const instances = await Promise.all(
+    files.map(async (file) => ({
+      ...(await describeOutgoing(bufferSource(file.whole ?? file))),
+      source: bufferSource(file),
+    })),
+  );
   await storeInstances(peer, instances, (instance, declined) => {
     if (declined) throw new Error(declined.reason);
     onAcknowledged(instance);

@@ -160,7 +160,7 @@ export function importScenarios(site, newPlace) {
     expect((await project.files()).map(({ zip_member_count }) => zip_member_count)).toEqual([5, 3]);
     expect(await site.server.placesHolding(PatientName)).toEqual([]);
 
-    await place.put('later', instance({ number: 9 }));
+    await place.put('later', instance({ PatientName, number: 9 }));
     expect((await site.json('import', 'rerun', run.id)).counts.done).toBe(1);
     expect(
       (await site.run(...project.exportArgs(...place.args, '--delete-extra', '--yes'))).stderr,

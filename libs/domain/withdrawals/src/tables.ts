@@ -10,8 +10,15 @@ declare module '@larmor/db' {
 }
 
 /** A patient whose files were stored under a subject. It goes with the subject. */
-export interface SubjectPatientTable extends PatientMark {
+export interface SubjectPatientTable {
   subjectId: string;
+  /** These are a `PatientMark`. */
+  key: string;
+  siteKey: string;
+  issuer: string;
+  birth: string;
+  sex: string;
+  name: string;
 }
 
 /** The keyed hash of a PatientID, and the project that it was made for. */

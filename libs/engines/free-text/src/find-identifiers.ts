@@ -24,7 +24,7 @@ export function findIdentifiers(text: string, { isTechnical = false, keptWords }
     .replace(/[\uff01-\uff5e]/g, (wide) => String.fromCharCode(wide.charCodeAt(0) - 0xfee0))
     .replace(/[\u2010-\u2015\u2212]/g, '-')
     .replace(/[\u00a0\u2009\u202f\u3000\t]/g, ' ');
-  const patterns = /[\d@.([]|ninet|hundred|arian| dot |first|second|third|th\b/i.test(plain)
+  const patterns = /[\d@.([/\\]|ninet|hundred|arian| dot |first|second|third|th\b/i.test(plain)
     ? [...findDates(plain, isTechnical), ...findNumbers(plain, isTechnical)].filter(
         ({ start, end }) => !keptWords?.has(plain.slice(start, end).toLowerCase()),
       )

@@ -60,18 +60,6 @@ async function versionsAfterDrop(holds = {}) {
   return (await rows.orderBy('version').execute()).map(({ version }) => version);
 }
 
-it('keeps a version that was stored before any could be dropped', async () => {
-  await site.db
-    .updateTable('file_version')
-    .set({ isDroppable: false })
-    .where('fileId', '=', file.id)
-    .execute();
-  await grow();
-  await grow();
-  await endGrace();
-  expect(await versionsAfterDrop()).toEqual([1, 3]);
-});
-
 it('drops outgrown versions after their grace, with their recipes and no part, and leaves no tick uncovered', async () => {
   const revisions = site.db.selectFrom('revision').where('nodeId', '=', file.id);
   const ticks = () => revisions.select(['number', 'validFrom', 'validTo']).execute();
@@ -143,4 +131,16 @@ it('asks what jobs hold only once those being queued are saved', async () => {
   });
   await dropping;
   expect(findHolds).toHaveBeenCalled();
+});
+
+it('keeps a version that was stored before any could be dropped', async () => {
+  await site.db
+    .updateTable('file_version')
+    .set({ isDroppable: false })
+    .where('fileId', '=', file.id)
+    .execute();
+  await grow();
+  await grow();
+  await endGrace();
+  expect(await versionsAfterDrop()).toEqual([1, 3]);
 });

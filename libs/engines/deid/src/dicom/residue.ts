@@ -31,9 +31,9 @@ const SOUGHT: [tag: number, label: string, spellings: (value: string, isWarning:
     'patient name',
     (name, isWarning) => (isWarning ? nameSpellings(name) : nameTerms(name, 'patient')),
   ],
-  [PATIENT_ID, 'patient ID', (id, isWarning) => [...idTerms(id), ...(isWarning ? [id] : [])]],
+  [PATIENT_ID, 'patient ID', spellingsOfId],
   [BIRTH_DATE, 'birth date', dateSpellings],
-  [ACCESSION_NUMBER, 'accession number', idTerms],
+  [ACCESSION_NUMBER, 'accession number', spellingsOfId],
 ];
 
 /** In UIDs, numbers and binary data, anything shorter turns up by chance. */
@@ -112,6 +112,10 @@ function isNotFromSource({ tag, vr, replacement }: DataElement, text: string): b
 function isChosen({ tag, vr, replacement }: DataElement): boolean {
   if (vr === 'DA' || vr === 'DT') return true;
   return replacement !== undefined && (tag === PATIENT_ID || tag === PATIENT_NAME || !traitsOf(vr).localized);
+}
+
+function spellingsOfId(id: string, isWarning: boolean): string[] {
+  return [...idTerms(id), ...(isWarning ? [id] : [])];
 }
 
 function searchOf(terms: string[]): Search {

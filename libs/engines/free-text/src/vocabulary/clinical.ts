@@ -51,7 +51,7 @@ export const PHRASES: Record<string, string> = {
 
 /** Surnames that are safe before one of the next list's words, a grade, or each other. */
 export const NAMES_OF_THINGS = `baker barrett barton bell bennett budd caldwell cobb dandy dunn foley gleason graves jefferson jones lawrence
-  merchant morton osgood paget rosenberg salter simpson stanford towne waters weber wilson`;
+  merchant morton osgood paget rosenberg salter schlatter simpson stanford towne waters weber wilson`;
 
 /** After an eponym. */
 export const NAMED_THINGS = `disease syndrome cyst fracture lesion sign palsy tumor tumour sarcoma lymphoma neuroma ulcer hernia
