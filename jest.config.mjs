@@ -37,7 +37,7 @@ export default {
   // Generous, because it only stops a hang: no test here measures speed.
   testTimeout: 180_000,
   // For two cores, since tests also wait on timers and disks.
-  maxWorkers: 3,
+  maxWorkers: 4,
   testSequencer: '<rootDir>/test/support/long-suites-first.mjs',
   globalSetup: '<rootDir>/test/support/global-setup.mjs',
   projects: [

@@ -78,7 +78,9 @@ describe('after research, dcm2niix gives the same voxels, geometry, b-values and
 
   it.each(['mr-visit', '../faults/united-imaging-dti'])('for %s', async (name) => {
     const { output } = await deidRun(join(DATA, name), 'research');
-    expect(await compareConversions(join(DATA, name), output, ['.'])).toEqual(expect.arrayContaining(ESSENTIALS));
+    expect(await compareConversions(join(DATA, name), output, ['.'])).toEqual(
+      expect.arrayContaining(ESSENTIALS),
+    );
   });
 
   it('for the series headers, once they have pixels', async () => {
@@ -103,3 +105,27 @@ it("leaves no date in the numbers of Siemens' protocol, where CMRR's sequences k
     filesIn(root).some((path) => /=\s+20(220711|230113)\s/.test(readFileSync(join(root, path), 'latin1')));
   expect([source, output].map(isDated)).toEqual([true, false]);
 });
+
+it.each(['scanners', 'mr-visit', 'series-headers'])(
+  'leaves the name of each series in %s as it was',
+  async (folder) => {
+    const source = join(DATA, folder);
+    const output = folder === 'scanners' ? outputs.research : (await deidRun(source, 'research')).output;
+    const namesIn = async (root) => {
+      const { stdout } = await execute('dcmdump', [
+        '--scan-directories',
+        '--recurse',
+        '--ignore-errors',
+        '-q',
+        '-M',
+        '+P',
+        'SeriesDescription',
+        root,
+      ]).catch((error) => error);
+      return [...new Set(stdout.match(/(?<=\[).*(?=\])/g))].sort();
+    };
+    const [before, after] = await Promise.all([source, output].map(namesIn));
+    expect(before.length).toBeGreaterThan(10);
+    expect(after).toEqual(before);
+  },
+);

@@ -35,7 +35,7 @@ export interface DeidScanTable {
   status: Generated<RunStatus>;
   attempts: Generated<number>;
   files: Generated<number>;
-  verdict: DeidScan['verdict'];
+  verdict: NonNullable<DeidScan['verdict']> | null;
   /** Encrypted, since it quotes the data. */
   report: string | null;
   error: string | null;

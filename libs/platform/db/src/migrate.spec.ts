@@ -39,7 +39,7 @@ it('gives exactly the tables and columns that the libraries declare, each table 
   );
   const columns = await query(sql`
     SELECT concat(table_name, '.', column_name) AS name, udt_name AS type, is_nullable = 'YES' AS "isNullable",
-      column_default IS NOT NULL OR is_generated = 'ALWAYS' AS "hasDefault", table_type = 'VIEW' AS "isView"
+      column_default IS NOT NULL OR is_generated = 'ALWAYS' OR is_identity = 'YES' AS "hasDefault", table_type = 'VIEW' AS "isView"
     FROM information_schema.columns JOIN information_schema.tables USING (table_schema, table_name)
     WHERE table_schema = 'public' AND table_name <> 'migration'`);
   expect(declared.map(([name]) => name).sort()).toEqual(columns.map(({ name }) => name).sort());
