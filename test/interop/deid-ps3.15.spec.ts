@@ -86,7 +86,7 @@ it.each(Object.entries(COLUMNS))('keeps what %s keeps, and no more', async (opti
   eachPlanted(await python('dump.py', output), (row, old, now, where) => {
     const isTimeOfDay = option === 'retain-modified-dates' && column in row && row.vr === 'TM';
     const isKept = row[column] === 'K' || isTimeOfDay;
-    // The marker is the patient's name too, so cleaning takes it out of any text.
+    // The marker is no known word, so cleaning takes it out of any text.
     const isRight = row.vr === 'SQ' ? !row[column] || now === 1 : isKept === (now === old);
     const isShifted = row[column] !== 'C' || !/^D[AT]$/.test(row.vr) || /^19[34]\d{5}(114711)?$/.test(now);
     if (!isRight || !isShifted) wrong.push(where);

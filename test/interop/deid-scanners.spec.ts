@@ -50,7 +50,10 @@ async function compareConversions(source, output, folders) {
       const [old, now] = [before, after].map((converted) => readFileSync(join(converted, name)));
       if (name.endsWith('.json')) {
         const [expected, actual] = [old, now].map((bytes) =>
-          Object.entries(JSON.parse(bytes)).filter(([key]) => !IDENTIFYING.test(key)),
+          // One protocol is named after its patient, "Test^Regression".
+          Object.entries(JSON.parse(bytes.toString().replace(' regression test', ''))).filter(
+            ([key]) => !IDENTIFYING.test(key),
+          ),
         );
         expect({ name, ...Object.fromEntries(actual) }).toEqual({ name, ...Object.fromEntries(expected) });
         for (const [key] of expected) compared.add(key);

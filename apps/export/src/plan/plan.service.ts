@@ -27,7 +27,11 @@ export class PlanService {
       const [planner, units] = [new Planner(options), new Units()];
 
       for await (const page of walkSnapshot(tx, run)) {
-        const preparations = await preparationsOf(tx, run, page.map(({ file }) => ({ fileId: file.id, version: file.version })));
+        const preparations = await preparationsOf(
+          tx,
+          run,
+          page.map(({ file }) => ({ fileId: file.id, version: file.version })),
+        );
         const items: PlannedItem[] = [];
         for (const entry of page) {
           const preparation = preparations.get(entry.file.id) ?? {

@@ -1,7 +1,14 @@
 import { SiteConfig } from '@larmor/config';
 import type { ExportOptions } from '@larmor/contracts';
 import { Database, type Queries } from '@larmor/db';
-import { addPreparations, announceSelection, recordPreparations, unpreparedFilesOf, type Preparation, type UnpreparedFile } from '@larmor/exports';
+import {
+  addPreparations,
+  announceSelection,
+  recordPreparations,
+  unpreparedFilesOf,
+  type Preparation,
+  type UnpreparedFile,
+} from '@larmor/exports';
 import { ExportRules, type CompiledExportRule } from '@larmor/patterns';
 import { findProfile, type DeidProfileRow } from '@larmor/profiles';
 import { getRun, lockRun, type RunRow } from '@larmor/runs';

@@ -11,7 +11,16 @@ import {
 } from '@larmor/contracts';
 import { Database, mapPage } from '@larmor/db';
 import { lineagesOf, toPlace } from '@larmor/hierarchy';
-import { addWebhook, countDeliveries, findWebhook, listDeliveries, listWebhooks, removeWebhook, retryDeliveries, type WebhookRow } from '@larmor/webhooks';
+import {
+  addWebhook,
+  countDeliveries,
+  findWebhook,
+  listDeliveries,
+  listWebhooks,
+  removeWebhook,
+  retryDeliveries,
+  type WebhookRow,
+} from '@larmor/webhooks';
 import { Injectable } from '@nestjs/common';
 import { AccessService } from '../access/access.service';
 import type { Caller } from '../access/caller';
@@ -68,8 +77,14 @@ export class WebhookService {
 
   /** Reads what the answers for all these webhooks need at once. */
   private async describerOf(webhooks: WebhookRow[]): Promise<(webhook: WebhookRow) => Webhook> {
-    const lineages = await lineagesOf(this.db, webhooks.flatMap(({ containerId }) => containerId ?? []));
-    const counts = await countDeliveries(this.db, webhooks.map(({ id }) => id));
+    const lineages = await lineagesOf(
+      this.db,
+      webhooks.flatMap(({ containerId }) => containerId ?? []),
+    );
+    const counts = await countDeliveries(
+      this.db,
+      webhooks.map(({ id }) => id),
+    );
     return ({ id, url, types, containerId, createdAt }) => {
       const lineage = containerId && lineages.get(containerId);
       const count = (status: WebhookDelivery['status']): number =>

@@ -9,7 +9,13 @@ import {
   type VerifiedItem,
 } from '@larmor/contracts';
 import { Database } from '@larmor/db';
-import { contentOfItem, deliverAsZip, findItemsWithContent, recordExportOutcomes, verifyDelivered } from '@larmor/exports';
+import {
+  contentOfItem,
+  deliverAsZip,
+  findItemsWithContent,
+  recordExportOutcomes,
+  verifyDelivered,
+} from '@larmor/exports';
 import { BlobStore } from '@larmor/storage';
 import { openPlace, storagePlaceOf } from '@larmor/storages';
 import { Injectable } from '@nestjs/common';

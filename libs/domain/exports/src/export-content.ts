@@ -52,7 +52,8 @@ export async function verifyDelivered(
   const whole = await listHashedItems(db, runId, query);
   let bytes = 0;
   const limit = whole.items.findIndex(({ size }) => (bytes += size) > VERIFIED_BYTES) + 1;
-  const page = limit > 0 && limit < whole.items.length ? await listHashedItems(db, runId, { ...query, limit }) : whole;
+  const page =
+    limit > 0 && limit < whole.items.length ? await listHashedItems(db, runId, { ...query, limit }) : whole;
 
   const items: VerifiedItem[] = [];
   for (const item of page.items.map((row) => ({ ...row, ...toDeliverable(row) })).filter(wasDelivered))
@@ -67,6 +68,7 @@ async function checkedCrc(blobs: BlobStore, item: ExportItemRow): Promise<number
     hash.update(chunk);
     crc = extendCrc(crc, chunk);
   }
-  if (hash.digest('hex') !== item.hash) throw new Error(`The blob ${item.blobKey} does not match its checksum.`);
+  if (hash.digest('hex') !== item.hash)
+    throw new Error(`The blob ${item.blobKey} does not match its checksum.`);
   return crc;
 }

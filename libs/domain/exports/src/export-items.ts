@@ -1,7 +1,24 @@
 // An export's items: one for each file that it writes, leaves out or deletes. They are its queue and its report.
 import { publish } from '@larmor/bus';
-import { LIMITS, type ExportOutcomes, type ItemQuery, type ItemStatus, type Page, type PageQuery } from '@larmor/contracts';
-import { anyOf, BY_SERIAL, insertRows, NOW, pageOf, rowsOf, type NewRow, type Queries, type Tables } from '@larmor/db';
+import {
+  LIMITS,
+  type ExportOutcomes,
+  type ItemQuery,
+  type ItemStatus,
+  type Page,
+  type PageQuery,
+} from '@larmor/contracts';
+import {
+  anyOf,
+  BY_SERIAL,
+  insertRows,
+  NOW,
+  pageOf,
+  rowsOf,
+  type NewRow,
+  type Queries,
+  type Tables,
+} from '@larmor/db';
 import { lockRun } from '@larmor/runs';
 import { sql, type SelectQueryBuilder } from 'kysely';
 import type { ExportItemRow } from './tables';
@@ -22,7 +39,11 @@ export async function recordExportOutcomes(
   const { numUpdatedRows: settled } = await tx
     .updateTable('export_item as item')
     .from(rowsOf('export_item', outcomes, 'outcome'))
-    .set(({ ref }) => ({ status: ref('outcome.status'), code: ref('outcome.code'), reason: ref('outcome.reason') }))
+    .set(({ ref }) => ({
+      status: ref('outcome.status'),
+      code: ref('outcome.code'),
+      reason: ref('outcome.reason'),
+    }))
     .whereRef('item.id', '=', 'outcome.id')
     .where('item.runId', '=', runId)
     .where('item.status', '=', 'pending')
@@ -32,8 +53,16 @@ export async function recordExportOutcomes(
     await publish(tx, 'export.advanced', { run_id: runId });
 }
 
-async function recordDeletions(tx: Queries, runId: string, deleted: ExportOutcomes['deleted']): Promise<void> {
-  const recorded = tx.selectFrom('export_item').select('path').where('runId', '=', runId).where('extra', '=', true);
+async function recordDeletions(
+  tx: Queries,
+  runId: string,
+  deleted: ExportOutcomes['deleted'],
+): Promise<void> {
+  const recorded = tx
+    .selectFrom('export_item')
+    .select('path')
+    .where('runId', '=', runId)
+    .where('extra', '=', true);
   await tx
     .insertInto('export_item')
     .columns(['runId', 'extra', 'modifiedAt', 'status', 'code', 'reason', 'path', 'size'])
@@ -56,7 +85,11 @@ async function recordDeletions(tx: Queries, runId: string, deleted: ExportOutcom
 }
 
 export async function hasExportItems(db: Queries, runId: string, status: ItemStatus): Promise<boolean> {
-  const items = db.selectFrom('export_item').select('id').where('runId', '=', runId).where('status', '=', status);
+  const items = db
+    .selectFrom('export_item')
+    .select('id')
+    .where('runId', '=', runId)
+    .where('status', '=', status);
   return (await items.limit(1).executeTakeFirst()) !== undefined;
 }
 
@@ -72,11 +105,20 @@ export function listHashedItems(db: Queries, runId: string, query: PageQuery): P
 
 /** Those of them that have content, in order. */
 export function findItemsWithContent(db: Queries, runId: string, ids: number[]): Promise<ExportItemRow[]> {
-  return itemsOf(db, runId).where('id', '=', anyOf(ids)).where('blobKey', 'is not', null).orderBy('id').execute();
+  return itemsOf(db, runId)
+    .where('id', '=', anyOf(ids))
+    .where('blobKey', 'is not', null)
+    .orderBy('id')
+    .execute();
 }
 
 /** The first of a unit's items that have no outcome yet. */
-export function pendingItemsOfUnit(db: Queries, runId: string, unitId: string, limit: number): Promise<ExportItemRow[]> {
+export function pendingItemsOfUnit(
+  db: Queries,
+  runId: string,
+  unitId: string,
+  limit: number,
+): Promise<ExportItemRow[]> {
   return itemsOf(db, runId)
     .where('unitId', '=', unitId)
     .where('status', '=', 'pending')
@@ -88,7 +130,7 @@ export function pendingItemsOfUnit(db: Queries, runId: string, unitId: string, l
 /** All that have no outcome yet, in order. */
 export async function* pendingItems(db: Queries, runId: string): AsyncGenerator<ExportItemRow> {
   const pending = itemsOf(db, runId).where('status', '=', 'pending').orderBy('id').limit(LIMITS.pageSize);
-  for (let after: number | undefined = 0; after !== undefined; ) {
+  for (let after: number | undefined = 0; after !== undefined;) {
     const items: ExportItemRow[] = await pending.where('id', '>', after).execute();
     yield* items;
     after = items.at(-1)?.id;
@@ -105,7 +147,7 @@ export async function plannedPaths(db: Queries, runId: string): Promise<Set<stri
     .orderBy('id')
     .limit(PATHS_AT_ONCE);
   const paths = new Set<string>();
-  for (let after: number | undefined = 0; after !== undefined; ) {
+  for (let after: number | undefined = 0; after !== undefined;) {
     const items: { id: number; path: string }[] = await planned.where('id', '>', after).execute();
     for (const { path } of items) paths.add(path);
     after = items.at(-1)?.id;

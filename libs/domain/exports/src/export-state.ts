@@ -18,8 +18,10 @@ import {
 } from '@larmor/runs';
 import { hasExportItems } from './export-items';
 
-export interface ExportRequest
-  extends Pick<NewRun, 'projectId' | 'ownerId' | 'label' | 'description' | 'storageId' | 'pacsNodeId' | 'deidProfileId'> {
+export interface ExportRequest extends Pick<
+  NewRun,
+  'projectId' | 'ownerId' | 'label' | 'description' | 'storageId' | 'pacsNodeId' | 'deidProfileId'
+> {
   options: ExportOptions;
   /** Without one, it is of the project as it is now. */
   snapshotId?: string;
@@ -27,7 +29,12 @@ export interface ExportRequest
 
 export async function requestExport(tx: Queries, request: ExportRequest): Promise<RunRow> {
   const instant = await instantOf(tx, request);
-  const run = await createRun(tx, { ...request, ...instant, kind: 'export', dryRun: request.options.dry_run });
+  const run = await createRun(tx, {
+    ...request,
+    ...instant,
+    kind: 'export',
+    dryRun: request.options.dry_run,
+  });
   await publish(tx, 'export.requested', { run_id: run.id });
   return run;
 }
@@ -65,7 +72,8 @@ export async function finishPlan(
   { unitIds, warnings }: { unitIds: string[]; warnings: string[] },
 ): Promise<void> {
   const { status, storageId, pacsNodeId } = await lockRun(tx, runId);
-  if (status !== 'pending') return void (await tx.deleteFrom('export_item').where('runId', '=', runId).execute());
+  if (status !== 'pending')
+    return void (await tx.deleteFrom('export_item').where('runId', '=', runId).execute());
   await startRun(tx, runId);
   await addRunWarnings(tx, runId, warnings);
   if (storageId ?? pacsNodeId) await publish(tx, 'export.planned', eventsFor(runId, unitIds));

@@ -14,7 +14,11 @@ export function addPreparations(tx: Queries, files: NewRow<'export_preparation'>
 }
 
 /** Without those that have been purged. */
-export async function unpreparedFilesOf(db: Queries, runId: string, unitId: string): Promise<UnpreparedFile[]> {
+export async function unpreparedFilesOf(
+  db: Queries,
+  runId: string,
+  unitId: string,
+): Promise<UnpreparedFile[]> {
   const files = await db
     .selectFrom('export_preparation')
     .select(['fileId', 'version', 'name', 'unzip'])
@@ -25,12 +29,18 @@ export async function unpreparedFilesOf(db: Queries, runId: string, unitId: stri
   const stored = new Map((await findFileVersions(db, files)).map((version) => [version.fileId, version]));
   return files.flatMap(({ fileId, name, unzip }) => {
     const version = stored.get(fileId);
-    return version ? { fileId, name, unzip, blobKey: version.blobKey, size: version.size, hash: version.hash } : [];
+    return version
+      ? { fileId, name, unzip, blobKey: version.blobKey, size: version.size, hash: version.hash }
+      : [];
   });
 }
 
 export async function hasUnpreparedFiles(db: Queries, runId: string): Promise<boolean> {
-  const files = db.selectFrom('export_preparation').select('fileId').where('runId', '=', runId).where('result', 'is', null);
+  const files = db
+    .selectFrom('export_preparation')
+    .select('fileId')
+    .where('runId', '=', runId)
+    .where('result', 'is', null);
   return (await files.limit(1).executeTakeFirst()) !== undefined;
 }
 
@@ -72,7 +82,8 @@ export async function preparationsOf(
   for (const { fileId, blobKey, size, hash } of await findFileVersions(db, files)) {
     const result = results.get(fileId);
     if (result) preparations.set(fileId, result);
-    else if (!deidProfileId) preparations.set(fileId, { outputs: [{ blobKey, offset: 0, size, hash }], warnings: [] });
+    else if (!deidProfileId)
+      preparations.set(fileId, { outputs: [{ blobKey, offset: 0, size, hash }], warnings: [] });
   }
   return preparations;
 }

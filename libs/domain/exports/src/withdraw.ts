@@ -19,8 +19,15 @@ export async function scrubFilesFromExports(
     .groupBy('runId')
     .orderBy('runId')
     .execute();
-  await tx.updateTable('export_item').set({ path: '(purged)', hash: null, blobKey: null }).where(isErased).execute();
-  const runs = await findRuns(tx, copies.map(({ id }) => id));
+  await tx
+    .updateTable('export_item')
+    .set({ path: '(purged)', hash: null, blobKey: null })
+    .where(isErased)
+    .execute();
+  const runs = await findRuns(
+    tx,
+    copies.map(({ id }) => id),
+  );
   const dryRunIds = new Set(runs.flatMap(({ id, dryRun }) => (dryRun ? id : [])));
   return copies.filter(({ id }) => !dryRunIds.has(id));
 }

@@ -33,5 +33,6 @@ async function queueDeliveries(tx: Queries, events: NumberedEvent[]): Promise<vo
       .map(({ id: webhookId }) => ({ webhookId, eventId })),
   );
   await insertRows(tx, 'webhook_delivery', deliveries);
-  for (const id of [...new Set(deliveries.map(({ webhookId }) => webhookId))].sort()) await wakeWebhook(tx, id);
+  for (const id of [...new Set(deliveries.map(({ webhookId }) => webhookId))].sort())
+    await wakeWebhook(tx, id);
 }

@@ -17,7 +17,13 @@ export async function addWebhook(
   const signingSecret = `whsec_${randomBytes(32).toString('base64')}`;
   const webhook = await db
     .insertInto('webhook')
-    .values({ id: newId(), url: secret.encrypt(url), secret: secret.encrypt(signingSecret), types, containerId })
+    .values({
+      id: newId(),
+      url: secret.encrypt(url),
+      secret: secret.encrypt(signingSecret),
+      types,
+      containerId,
+    })
     .returningAll()
     .executeTakeFirstOrThrow();
   return { webhook, signingSecret };

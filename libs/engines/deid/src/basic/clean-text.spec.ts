@@ -48,11 +48,7 @@ it("takes the patient's identifiers from what an option retains", async () => {
 
 it.each([
   [{ PatientName: 'EPI', PatientID: 'ASL' }, 'EPI ASL', 'EPI ASL'],
-  [
-    { PatientName: 'DTI^Phantom', PatientID: 'T1', OperatorsName: 'AP' },
-    'T1 DTI AP',
-    'T1 DTI AP',
-  ],
+  [{ PatientName: 'DTI^Phantom', PatientID: 'T1', OperatorsName: 'AP' }, 'T1 DTI AP', 'T1 DTI AP'],
   [{ PatientName: 'Brain^Phantom' }, 'Brain phantom', 'Brain'],
   [{ PatientName: 'Bone^Max' }, 'CT bone max', 'CT'],
   [{ PatientName: 'Dixon^Ottoline' }, 't1_vibe_dixon_OD_tra', 't1_vibe_tra'],

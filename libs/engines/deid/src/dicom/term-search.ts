@@ -116,7 +116,8 @@ export function nameTerms(name: string, whose: 'patient' | 'other'): string[] {
   const isPhantom = words.some((word) => PHANTOM.test(word))
     ? words.every((word) => word.length === 1 || isTechnicalTerm(word))
     : words.every((word) => isMerelyTechnical(word) && (word.length <= 3 || !isListedName(word)));
-  if (isPhantom && !/\d{4}/.test(name)) return whose === 'patient' ? words.filter((word) => PHANTOM.test(word)) : [];
+  if (isPhantom && !/\d{4}/.test(name))
+    return whose === 'patient' ? words.filter((word) => PHANTOM.test(word)) : [];
   const spellings = nameSpellings(name);
   const isSafe = (term: string): boolean => {
     const word = folded(term);

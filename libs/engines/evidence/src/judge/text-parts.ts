@@ -40,8 +40,12 @@ export function partsOfText(text: string): TextParts {
   const { dates, rest } = withoutDates(plain);
   const known: Hit[][] = [];
   const find = (within: string, isTechnical: boolean): Hit[] =>
-    findIdentifiers(within, { isTechnical }).map(({ kind, start, end }) => ({ kind, text: within.slice(start, end) }));
-  const hits = (isTechnical = false): Hit[] => (known[Number(isTechnical)] ??= find(withoutDecimals(rest), isTechnical));
+    findIdentifiers(within, { isTechnical }).map(({ kind, start, end }) => ({
+      kind,
+      text: within.slice(start, end),
+    }));
+  const hits = (isTechnical = false): Hit[] =>
+    (known[Number(isTechnical)] ??= find(withoutDecimals(rest), isTechnical));
   return { uids, dates, plain, hits };
 }
 
